@@ -1,0 +1,213 @@
+"""The kinds of column a table can have, and the layouts made of them."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Context, Decimal
+from functools import partial
+from typing import Any, Literal, TypedDict, Unpack
+
+from core.sheets import dates, numbers
+from core.sheets.cells import Cell
+from core.sheets.conventions import Conventions
+from core.sheets.faults import quoted
+
+MAX_CODE_LENGTH = 40
+FLOAT_NOISE = Decimal("1e-9")  # What a spreadsheet's subtraction leaves behind, as in 1000.1 - 1000.
+
+Bound = Decimal | int | str | None
+Parser = Callable[[Cell, Conventions], Any]
+
+_EXACT = Context(prec=100)
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d+")
+_YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column. `required` says that its heading must be there, `blank` that its cells may be empty."""
+
+    name: str
+    kind: str
+    parse: Parser = field(repr=False, compare=False)
+    required: bool = True
+    blank: bool = False
+    default: Any = None
+    aliases: tuple[str, ...] = ()
+    help: str = ""
+    example: str = ""
+    evidence: Literal["dates", "numbers"] | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One form of a table."""
+
+    name: str
+    columns: tuple[Column, ...]
+
+
+class Options(TypedDict, total=False):
+    """What every factory takes. An `optional` column may be absent; `default` stands for a blank or absent cell."""
+
+    optional: bool
+    blank: bool
+    default: Any
+    aliases: Sequence[str]
+    help: str
+    example: str
+
+
+def text(name: str, max_length: int = 200, **options: Unpack[Options]) -> Column:
+    def parse(cell: Cell, _: Conventions) -> str:
+        return _short_text(cell, max_length).replace("\r\n", "\n")
+
+    return _column(name, "text", parse, options)
+
+
+def code(name: str, **options: Unpack[Options]) -> Column:
+    def parse(cell: Cell, _: Conventions) -> str:
+        value = _short_text(cell, MAX_CODE_LENGTH).upper()
+        if _SHORTENED.fullmatch(value) or (isinstance(cell, Decimal) and cell.adjusted() >= numbers.MAX_WHOLE_DIGITS):
+            raise ValueError(f"{quoted(cell)} has lost digits in a spreadsheet. Format it as text and type it again.")
+        if not value.isprintable():
+            raise ValueError(f"{quoted(cell)} holds a line break or an invisible character.")
+        return _short_text(value, MAX_CODE_LENGTH)
+
+    return _column(name, "code", parse, options)
+
+
+def choice(name: str, options: Iterable[str], **keywords: Unpack[Options]) -> Column:
+    spelled = {_choice_key(option): option for option in options}
+    listed = ", ".join(spelled.values())
+
+    def parse(cell: Cell, _: Conventions) -> str:
+        if (key := _choice_key(str(cell))) not in spelled:
+            raise ValueError(f"{quoted(cell)} is not one of: {listed}.")
+        return spelled[key]
+
+    return _column(name, f"one of: {listed}", parse, keywords)
+
+
+def number(
+    name: str, places: int = 6, minimum: Bound = None, maximum: Bound = None, **options: Unpack[Options]
+) -> Column:
+    """A Decimal with exactly `places` decimals. In a column named `..._pct`, 5% is 5."""
+    parse = _number_parser(places, minimum, maximum, percent=name.endswith("_pct"))
+    kind = f"number with up to {places} decimals" if places else "whole number"
+    return _column(name, kind + _range(minimum, maximum), parse, options, evidence="numbers")
+
+
+def integer(name: str, minimum: Bound = None, maximum: Bound = None, **options: Unpack[Options]) -> Column:
+    parse = _number_parser(0, minimum, maximum, percent=name.endswith("_pct"))
+    kind = "whole number" + _range(minimum, maximum)
+    return _column(name, kind, lambda cell, file: int(parse(cell, file)), options, evidence="numbers")
+
+
+def hour(name: str, **options: Unpack[Options]) -> Column:
+    def parse(cell: Cell, _: Conventions) -> int:
+        found = re.fullmatch(r"0*([0-9]{1,2})(?:[.,]0+)?", str(cell))
+        if not found or not 1 <= int(found[1]) <= 24:
+            raise ValueError(f"{quoted(cell)} is not an hour from 1 to 24. Hour 1 ends at 01:00.")
+        return int(found[1])
+
+    return _column(name, "hour, 1 to 24", parse, options)
+
+
+def day(name: str, **options: Unpack[Options]) -> Column:
+    def parse(cell: Cell, file: Conventions) -> date:
+        return dates.parse_day(str(cell), choose_order=file.choose_order)
+
+    return _column(name, "date", parse, options, evidence="dates")
+
+
+def moment(name: str, month_first: bool = False, **options: Unpack[Options]) -> Column:
+    """An aware datetime in Manila time. `month_first` is for files whose publisher fixes the order."""
+    fixed = dates.fixed_order("month_first") if month_first else None
+
+    def parse(cell: Cell, file: Conventions) -> datetime:
+        return dates.parse_moment(str(cell), choose_order=fixed or file.choose_order)
+
+    return _column(name, "date and time", parse, options, evidence=None if month_first else "dates")
+
+
+def period(name: str, **options: Unpack[Options]) -> Column:
+    return _column(name, "month", lambda cell, _: dates.parse_period(str(cell)), options)
+
+
+def yes_no(name: str, **options: Unpack[Options]) -> Column:
+    def parse(cell: Cell, _: Conventions) -> bool:
+        if (key := str(cell).lower()) not in _YES_NO:
+            raise ValueError(f"{quoted(cell)} is not yes or no.")
+        return _YES_NO[key]
+
+    return _column(name, "yes or no", parse, options)
+
+
+def _column(
+    name: str, kind: str, parse: Parser, options: Options, evidence: Literal["dates", "numbers"] | None = None
+) -> Column:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"Column {name} got unknown options: {', '.join(sorted(unknown))}")
+    optional = options.get("optional", False)
+    return Column(
+        name=name,
+        kind=kind,
+        parse=parse,
+        required=not optional,
+        blank=optional or options.get("blank", False),
+        default=options.get("default"),
+        aliases=tuple(options.get("aliases", ())),
+        help=options.get("help", ""),
+        example=options.get("example", ""),
+        evidence=evidence,
+    )
+
+
+def _short_text(cell: Cell, max_length: int) -> str:
+    value = cell if isinstance(cell, str) else f"{cell:f}"
+    if len(value) > max_length:
+        raise ValueError(f"{quoted(value)} is longer than {max_length} characters.")
+    if _CONTROL.search(value):
+        raise ValueError(f"{quoted(value)} holds a control character. Type it again.")
+    return value
+
+
+def _choice_key(option: str) -> str:
+    return re.sub(r"[\s_\-\u2013]", "", option.casefold())
+
+
+def _range(minimum: Bound, maximum: Bound) -> str:
+    if minimum is None:
+        return "" if maximum is None else f", at most {maximum}"
+    return f", at least {minimum}" if maximum is None else f", {minimum} to {maximum}"
+
+
+def _number_parser(places: int, minimum: Bound, maximum: Bound, *, percent: bool) -> Parser:
+    step = Decimal(1).scaleb(-places)
+    lowest, highest = (None if bound is None else Decimal(str(bound)) for bound in (minimum, maximum))
+    is_plain = re.compile(rf"-?[0-9]{{1,{numbers.MAX_WHOLE_DIGITS}}}(?:\.[0-9]+)?").fullmatch
+
+    def parse(cell: Cell, file: Conventions) -> Decimal:
+        if not isinstance(cell, str):
+            value = numbers.within_reason(cell)
+        elif is_plain(cell) and (file.point_is_certain or cell[-4:-3] != "."):
+            value = Decimal(cell)
+        elif cell.endswith("%") and not percent:
+            raise ValueError(f"{quoted(cell)} is a percentage, but this column takes a plain number.")
+        else:
+            choose_mark = partial(file.choose_mark, places=places)
+            value = numbers.read_number(cell.removesuffix("%").rstrip(), choose_mark=choose_mark)
+        result = value.quantize(step, None, _EXACT)
+        if result != value and (isinstance(cell, str) or abs(result - value) >= FLOAT_NOISE):
+            excess = f"has more than {places} decimal{'s' * (places > 1)}" if places else "is not a whole number"
+            raise ValueError(f"{quoted(cell)} {excess}.")
+        if lowest is not None and result < lowest:
+            raise ValueError(f"{quoted(cell)} is less than {lowest:,f}, the least allowed.")
+        if highest is not None and result > highest:
+            raise ValueError(f"{quoted(cell)} is more than {highest:,f}, the most allowed.")
+        return result or result.copy_abs()
+
+    return parse

@@ -1,0 +1,84 @@
+"""OpenDocument worksheets, streamed from their XML so that percentages and errors stay what they are."""
+
+import zipfile
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, iterparse
+
+from core.sheets.cells import Cell
+from core.sheets.numbers import from_float
+
+MAX_COLUMNS = 16_384
+MAX_SPACES = 1_000
+
+_OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")
+)
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+
+
+def ods_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, Iterator[tuple[int, list[Cell]]]]]:
+    hidden_styles = set()
+    # The standard parser fetches no external entity, and Expat limits the expansion of internal ones.
+    events = iterparse(archive.open("content.xml"), events=("start", "end"))  # noqa: S314
+    for event, element in events:
+        if event == "end" and element.tag == f"{_STYLE}style":
+            if any(child.get(f"{_TABLE}display") == "false" for child in element):
+                hidden_styles.add(element.get(f"{_STYLE}name"))
+        elif event == "start" and element.tag == f"{_TABLE}table":
+            if element.get(f"{_TABLE}style-name") not in hidden_styles:
+                yield element.get(f"{_TABLE}name", ""), _rows(events)
+
+
+def _rows(events: Iterator[tuple[str, Element]]) -> Iterator[tuple[int, list[Cell]]]:
+    number = 1
+    for event, element in events:
+        if event == "end" and element.tag == f"{_TABLE}table":
+            return
+        if event == "end" and element.tag == f"{_TABLE}table-row":
+            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            if cells := _cells(element):
+                yield from ((number + offset, cells) for offset in range(repeats))
+            number += repeats
+            element.clear()
+
+
+def _cells(row: Element) -> list[Cell]:
+    cells: list[Cell] = []
+    position = 0
+    for element in row:
+        repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
+        if (cell := _cell(element)) != "":
+            if position + repeats > MAX_COLUMNS:
+                raise ValueError("A row is wider than a worksheet.")
+            cells += [""] * (position - len(cells))
+            cells += [cell] * repeats
+        position += repeats
+    return cells
+
+
+def _cell(element: Element) -> Cell:
+    shown = "\n".join(_text(paragraph) for paragraph in element.findall(f"{_TEXT}p"))
+    if element.get(_CALC_TYPE) == "error":
+        return shown or "#VALUE!"
+    match element.get(f"{_OFFICE}value-type"):
+        case "float" | "currency":
+            if shown.startswith(("#", "Err:")) or (shown.isdigit() and shown.startswith("0") and shown.strip("0")):
+                exact = from_float(float(element.attrib[f"{_OFFICE}value"]))
+                if not shown.isdigit() or exact == int(shown):
+                    return shown  # An error, or a code shown with leading zeros.
+            return from_float(float(element.attrib[f"{_OFFICE}value"]))
+        case "percentage":
+            return f"{from_float(float(element.attrib[f'{_OFFICE}value'])).scaleb(2):f}%"
+        case "date":
+            return element.attrib[f"{_OFFICE}date-value"]
+        case "boolean":
+            return element.attrib[f"{_OFFICE}boolean-value"].upper()
+    return shown or element.get(f"{_OFFICE}string-value", "")
+
+
+def _text(element: Element) -> str:
+    if element.tag == f"{_TEXT}s":
+        return " " * min(int(element.get(f"{_TEXT}c", 1)), MAX_SPACES)
+    if element.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
+        return "\t" if element.tag == f"{_TEXT}tab" else "\n"
+    return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

@@ -1,0 +1,228 @@
+"""Reading a table row by row, collecting what is wrong with it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from itertools import islice, pairwise, takewhile
+from operator import getitem, itemgetter
+from typing import Any
+
+from core.sheets.cells import BROKEN_ROW, ERROR_VALUE, Cell, is_empty, tidy
+from core.sheets.columns import Column, Layout
+from core.sheets.conventions import Conventions
+from core.sheets.dates import DateOrder
+from core.sheets.decoding import text_grids
+from core.sheets.faults import MAX_FAULTS, BadFile, Fault, Unreadable, quoted
+from core.sheets.headers import Header, find_header
+from core.sheets.limits import Limits, too_large, too_many_rows
+from core.sheets.workbooks import is_workbook, workbook_grids
+
+MAX_REMEMBERED = 50_000
+DEFAULT_LIMITS = Limits()
+
+_SPLIT_NUMBER = re.compile(r"\D{0,5}\d{1,3},\d{3}(?:\.\d+)?\)?")
+
+
+def read_sheet(
+    content: bytes,
+    *,
+    name: str,
+    layouts: Sequence[Layout],
+    date_order: DateOrder | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> "Sheet":
+    """Open a CSV, XLSX, XLS or ODS file. Raise BadFile if it holds no table in one of the layouts."""
+    try:
+        if len(content) > limits.max_bytes:
+            raise too_large(limit_bytes=limits.max_bytes)
+        header = find_header(workbook_grids(content, limits) if is_workbook(content) else text_grids(content), layouts)
+        if header.grid.most_rows > limits.max_rows:
+            filled = (cells for _, cells in header.body() if not is_empty(cells) and not _is_end(cells))
+            if next(islice(filled, limits.max_rows, None), None):
+                raise too_many_rows(limits)
+    except Unreadable as error:
+        raise BadFile(name, [error.fault]) from error
+    return Sheet(name=name, header=header, date_order=date_order)
+
+
+class Row:
+    """A row whose cells are all good. A column that the file lacks gives its default."""
+
+    __slots__ = ("_index", "_values", "number")
+
+    def __init__(self, number: int, values: tuple[Any, ...], index: dict[str, int]) -> None:
+        self.number = number
+        self._values = values
+        self._index = index
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[self._index[name]]
+
+    def __repr__(self) -> str:
+        return f"Row({self.number}, {dict(zip(self._index, self._values, strict=True))})"
+
+
+class _Values(dict[Cell, Any]):
+    """A column's parsed values by cell, so that a repeated date or code is parsed once."""
+
+    def __init__(self, column: Column, conventions: Conventions) -> None:
+        self.column = column
+        self.conventions = conventions
+
+    def __missing__(self, cell: Cell) -> Any:
+        content = tidy(cell) if isinstance(cell, str) else cell
+        if content == "":
+            if not self.column.blank:
+                raise ValueError("A value is needed here.")
+            value = self.column.default
+        elif isinstance(content, str) and content[0] in "#E" and ERROR_VALUE.fullmatch(content):
+            raise ValueError(f"{quoted(content)} is a spreadsheet error. Mend the cell and save the file again.")
+        else:
+            value = self.column.parse(content, self.conventions)
+        if len(self) < MAX_REMEMBERED:
+            self[cell] = value
+        return value
+
+
+class _Ordinary(dict[Cell, bool]):
+    """Whether a cell shows that its row is neither empty, nor EOF, nor the headings again."""
+
+    def __init__(self, heading: str) -> None:
+        self.special = ("", "EOF", heading.upper())
+
+    def __missing__(self, cell: Cell) -> bool:
+        ordinary = tidy(cell).upper() not in self.special
+        if len(self) < MAX_REMEMBERED:
+            self[cell] = ordinary
+        return ordinary
+
+
+class Sheet:
+    """An open table. Iterate over its good rows, then call `check` before keeping any of them."""
+
+    def __init__(self, *, name: str, header: Header, date_order: DateOrder | None) -> None:
+        self.name = name
+        self.layout = header.layout
+        self.present = frozenset(header.positions)
+        self.ignored = header.ignored
+        self._header = header
+        self._found = [column for column in self.layout.columns if column.name in self.present]
+        self._faults: dict[Fault, None] = {}
+        self._conventions = Conventions(
+            grid=header.grid,
+            date_order=date_order,
+            dates=partial(self._texts, "dates"),
+            numbers=partial(self._texts, "numbers"),
+        )
+
+    @property
+    def titles(self) -> list[tuple[str, ...]]:
+        """The filled rows above the headings, as text, for forms that name their sender there."""
+        above = takewhile(lambda row: row[0] < self._header.number, self._header.grid.rows())
+        rows = (tuple(map(tidy, cells)) for _, cells in above if cells is not BROKEN_ROW)
+        return [row for row in rows if any(row) and not row[0].lower().startswith("sep=")]
+
+    @property
+    def faults(self) -> list[Fault]:
+        """What is wrong so far: the whole file's faults first, then those of rows in order."""
+        faults = sorted(self._faults, key=lambda fault: fault.row or 0)
+        if len(faults) >= MAX_FAULTS:
+            faults.append(Fault(None, "", f"Checking stopped at {MAX_FAULTS} faults. Mend these and try again."))
+        return faults
+
+    def fault(self, row: int | None, column: str, cause: str) -> None:
+        if len(self._faults) < MAX_FAULTS:
+            self._faults[Fault(row, column, cause)] = None
+
+    def check(self) -> None:
+        if self._faults:
+            raise BadFile(self.name, self.faults)
+
+    def __iter__(self) -> Iterator[Row]:
+        absent = [column for column in self.layout.columns if column.name not in self.present]
+        index = {column.name: at for at, column in enumerate(self._found + absent)}
+        defaults = tuple(column.default for column in absent)
+        parsed = [_Values(column, self._conventions) for column in self._found]
+        positions = [self._header.positions[column.name][0] for column in self._found]
+        pick = itemgetter(*positions, 0)  # The spare item makes it return a tuple even for one column.
+        width, full_width = self._header.width, len(self._header.headings)
+        telling = next(
+            (at for at, column in zip(positions, self._found, strict=True) if not column.blank), positions[0]
+        )
+        ordinary = _Ordinary(self._header.headings[telling])
+        faults = self._faults
+        rows = self._header.body()
+        for number, cells in rows:
+            if len(faults) >= MAX_FAULTS:
+                return
+            # A row of the usual shape goes straight to parsing; any other gets a closer look first.
+            filled = cells
+            fits = len(cells) == width or (len(cells) == full_width == width + 1 and cells[-1] == "")
+            if not fits or cells is BROKEN_ROW or not ordinary[cells[telling]]:
+                if _is_end(cells):
+                    self._refuse_rows_after_end(rows)
+                    return
+                if not self._is_data(number, cells):
+                    continue
+                filled = [*cells, *[""] * (width - len(cells))]
+            try:
+                values = (*map(getitem, parsed, pick(filled)), *defaults)
+            except ValueError:
+                self._report_cells(number, parsed, pick(filled))
+            else:
+                yield Row(number, values, index)
+
+    def _is_data(self, number: int, cells: Sequence[Cell]) -> bool:
+        """Pass over empty rows and repeated headings, and report a row that does not fit under the headings."""
+        header = self._header
+        if cells is BROKEN_ROW:
+            self.fault(number, "", 'A quotation mark (") is out of place or never closed.')
+            return False
+        if is_empty(cells) or tuple(map(tidy, cells[: header.width])) == header.headings[: header.width]:
+            return False
+        if not is_empty(cells[header.width :]) or self._has_split_number(cells):
+            remedy = "Give each column a heading"
+            if header.grid.separator:
+                remedy = f"Put quotation marks around any value that holds {header.grid.separator!r}"
+            self.fault(number, "", f"This row has more cells than the {header.width} headings. {remedy}.")
+            return False
+        return True
+
+    def _has_split_number(self, cells: Sequence[Cell]) -> bool:
+        """An unquoted 5,000 pushes an empty last cell past the headings, where it looks like a trailing comma."""
+        if self._header.grid.separator != "," or len(cells) <= len(self._header.headings):
+            return False
+        return len(cells) > self._narrowest and any(_SPLIT_NUMBER.fullmatch(f"{a},{b}") for a, b in pairwise(cells))
+
+    @cached_property
+    def _narrowest(self) -> int:
+        """The width of the narrowest row: when all are too wide alike, they just end in a comma."""
+        widths = (len(cells) for _, cells in self._header.body() if not is_empty(cells) and not _is_end(cells))
+        return min(widths, default=0)
+
+    def _report_cells(self, number: int, parsed: list[_Values], cells: Sequence[Cell]) -> None:
+        for values, cell in zip(parsed, cells, strict=False):
+            try:
+                values[cell]
+            except ValueError as error:
+                self.fault(number, values.column.name, str(error))
+
+    def _refuse_rows_after_end(self, rows: Iterator[tuple[int, Sequence[Cell]]]) -> None:
+        if number := next((number for number, cells in rows if not is_empty(cells)), None):
+            self.fault(number, "", "This row comes after EOF. Move EOF to the last row.")
+
+    def _texts(self, evidence: str) -> Iterator[str]:
+        """Yield the texts in the date or the number columns, leaving out most repeats."""
+        positions = [self._header.positions[column.name][0] for column in self._found if column.evidence == evidence]
+        seen: set[str] = set()
+        for _, cells in self._header.body():
+            for at in positions:
+                if at < len(cells) and isinstance(cell := cells[at], str) and cell not in seen:
+                    if len(seen) < MAX_REMEMBERED:
+                        seen.add(cell)
+                    yield tidy(cell)
+
+
+def _is_end(cells: Sequence[Cell]) -> bool:
+    filled = filter(None, map(tidy, cells))
+    return next(filled, "").upper() == "EOF" and next(filled, None) is None

@@ -1,0 +1,119 @@
+"""Writing tables in which text stays text and numbers stay exact."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import chain, islice
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from core.sheets.cells import FORMULA_STARTS
+from core.sheets.dates import MANILA
+
+Rows = Iterable[Sequence[object]]
+
+ROWS_MEASURED = 200
+MIN_WIDTH, MAX_WIDTH = 8, 60
+MAX_TITLE_LENGTH = 31
+MAX_SHEET_ROWS = 1_048_576
+SPREADSHEET_DIGITS = 15
+
+_UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?")
+
+
+def write_csv(headings: Sequence[str], rows: Rows, *, bom: bool = False) -> bytes:
+    """Return UTF-8 CSV. Text that would run as a formula gets a leading apostrophe, which the reader takes off."""
+    buffer = io.BytesIO()
+    stream = io.TextIOWrapper(buffer, encoding="utf-8-sig" if bom else "utf-8", newline="")
+    csv.writer(stream).writerows(map(_csv_cell, row) for row in chain([headings], rows))
+    stream.flush()
+    return buffer.getvalue()
+
+
+def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
+    """Return a workbook with a sheet for each title, from its headings and rows."""
+    book = Workbook(write_only=True)
+    for title, (headings, rows) in sheets.items():
+        safe_title = re.sub(r"[\\/*?:\[\]]", " ", _as_text(title))[:MAX_TITLE_LENGTH].strip("' ")
+        _fill(book.create_sheet(safe_title or "Sheet"), headings, rows)
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _csv_cell(value: object) -> str:
+    text = _as_text(value)
+    if text.lstrip().startswith(FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, str):
+        return value if value.isprintable() else _UNWRITABLE.sub(" ", value)
+    if isinstance(value, Decimal):
+        return f"{value or value.copy_abs():f}"
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return _as_text(Decimal(repr(value)))
+    if isinstance(value, datetime):
+        return _wall_clock(value).isoformat(" ")
+    return _as_text(str(value))
+
+
+def _wall_clock(moment: datetime) -> datetime:
+    return moment.astimezone(MANILA).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+def _fill(sheet: Any, headings: Sequence[str], rows: Rows) -> None:
+    rest = iter(rows)
+    first = list(islice(rest, ROWS_MEASURED))
+    for at, heading in enumerate(headings):
+        longest = max([len(heading), *(len(_as_text(row[at])) for row in first if at < len(row))])
+        sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 4, MIN_WIDTH), MAX_WIDTH)
+    sheet.freeze_panes = "A2"
+    header = [_xlsx_cell(sheet, heading) for heading in headings]
+    for cell in header:
+        cell.font = Font(name=cell.font.name, size=cell.font.size, bold=True)
+    sheet.append(header)
+    for number, row in enumerate(chain(first, rest), start=2):
+        if number > MAX_SHEET_ROWS:
+            raise ValueError(f"A worksheet holds at most {MAX_SHEET_ROWS:,} rows. Write CSV instead.")
+        sheet.append([None if value is None else _xlsx_cell(sheet, value) for value in row])
+
+
+def _xlsx_cell(sheet: Any, value: object) -> Any:
+    cell = WriteOnlyCell(sheet)
+    if isinstance(value, datetime):
+        cell.value = _wall_clock(value)
+        cell.number_format = "yyyy-mm-dd hh:mm:ss" + (".000" if value.microsecond else "")
+    elif isinstance(value, date):
+        cell.value = value
+        cell.number_format = "yyyy-mm-dd"
+    elif isinstance(value, Decimal) and _fits_a_spreadsheet(value):
+        places = len(f"{value:f}".partition(".")[2])
+        cell.value = value
+        cell.number_format = "#,##0" + ("." + "0" * places if places else "")
+    elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 10**SPREADSHEET_DIGITS:
+        cell.value = value
+    else:
+        cell.value = _as_text(value)
+        cell.data_type = "s"
+        cell.number_format = "@"
+    return cell
+
+
+def _fits_a_spreadsheet(value: Decimal) -> bool:
+    """A number with more digits than a spreadsheet keeps is written as text rather than rounded."""
+    return value.is_finite() and len(value.normalize().as_tuple().digits) <= SPREADSHEET_DIGITS
