@@ -1,0 +1,171 @@
+"""The `tuos` command. It finds or starts the servers that a command needs, and only then loads Django."""
+
+import argparse
+import difflib
+import os
+import signal
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+from operations.stack import StackError, folders, pdf_libraries, postgres, say, servers, site
+from operations.stack.processes import on_stop_signals
+
+HELP = """\
+Tuos, the back office for Philippine electricity markets.
+
+  ./tuos demo [--port N] [--reset]          run a fictional market to look around in
+  ./tuos serve [--port N] [--bind ADDRESS]  run your own market
+  ./tuos createsuperuser                    make its first administrator
+  ./tuos load ...                           load data files into it
+  ./tuos replay FOLDER --until TIME --out FOLDER
+                                            recompute a market from files, in a throw-away database
+  ./tuos test [pytest arguments]            run the tests
+
+  ./tuos --demo COMMAND                     run a command on the demo's data
+  ./tuos COMMAND --help                     explain one command
+  ./tuos help                               list every command
+
+Data is kept in {home} (set TUOS_HOME to change that). See docs/running.md."""
+HELP_OPTIONS = {"-h", "--help"}
+NEED_NO_DATABASE = {"help", "version", "--version", "check", "makemigrations", "startapp", "findstatic"}
+
+
+def main(argv: list[str]) -> int:
+    on_demo = argv[:1] == ["--demo"]
+    command, *arguments = argv[on_demo:] or ["--help"]
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    pdf_libraries.show_homebrew_to_loader()
+    on_stop_signals(_interrupt)
+    try:
+        match command:
+            case "-h" | "--help":
+                print(HELP.format(home=folders.home()))
+            case "demo" | "serve" | "test" if on_demo:
+                raise StackError(f"--demo does not go with {command}. To run the demo: ./tuos demo")
+            case "demo":
+                _demo(arguments)
+            case "serve":
+                _serve(arguments)
+            case "test":
+                return _test(arguments)
+            case _:
+                _django_command(command, arguments, on_demo=on_demo)
+    except StackError as error:
+        say(f"tuos: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return 0
+
+
+def _demo(arguments: list[str]) -> None:
+    parser = _site_parser("demo", "Run a fictional market on this machine only.")
+    parser.add_argument("--reset", action="store_true", help="erase the demo's data and start afresh")
+    options = parser.parse_args(arguments)
+    site.run(
+        folder=_enter_demo(), bind="127.0.0.1", port=options.port, setup_commands=["fill_demo"], reset=options.reset
+    )
+
+
+def _serve(arguments: list[str]) -> None:
+    parser = _site_parser("serve", "Run your own market, on embedded servers or those in DATABASE_URL and REDIS_URL.")
+    parser.add_argument("--bind", default="127.0.0.1", metavar="ADDRESS", help="where to listen (default: %(default)s)")
+    options = parser.parse_args(arguments)
+    if options.bind.count(":") == 1:
+        parser.error("--bind takes only the address; give the port with --port")
+    servers.forget("TUOS_DEMO", "TUOS_THROWAWAY")
+    site.run(folder=folders.home() / "serve", bind=options.bind, port=options.port, setup_commands=[])
+
+
+def _site_parser(command: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=f"tuos {command}", description=description)
+    parser.add_argument("--port", type=_port, help=f"default: the first free one from {site.FIRST_PORT}")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _enter_demo() -> Path:
+    servers.forget_live_settings()
+    os.environ["TUOS_DEMO"] = "1"
+    return folders.home() / "demo"
+
+
+def _test(arguments: list[str]) -> int:
+    import pytest
+
+    if not any(os.path.exists(argument.partition("::")[0]) for argument in arguments):  # noqa: PTH110
+        os.chdir(servers.ROOT)
+    on_stop_signals(signal.default_int_handler)  # pytest takes SystemExit for one test's failure and carries on
+    servers.forget("TUOS_BASE_URL", "ALLOWED_HOSTS", "DEFAULT_FROM_EMAIL")
+    with servers.throwaway():
+        return pytest.main(arguments or ["--numprocesses=2"])
+
+
+def _django_command(command: str, arguments: list[str], *, on_demo: bool) -> None:
+    folder = _enter_demo() if on_demo else folders.home() / "serve"
+    needs_database = command not in NEED_NO_DATABASE or any(word.startswith("--database") for word in arguments)
+    if not needs_database or HELP_OPTIONS.intersection(arguments):
+        _do_without_servers()
+        _run_django(command, *arguments)
+    elif command == "replay":
+        with servers.throwaway():
+            os.environ["TUOS_THROWAWAY"] = "1"
+            _migrate()
+            _run_django(command, *arguments)
+    else:
+        if servers.missing():
+            _refuse_unknown(command)
+        with servers.borrowed(folder, prepare_database=(lambda: None) if command == "migrate" else _migrate):
+            _run_django(command, *arguments)
+
+
+def _do_without_servers() -> None:
+    """Give the settings addresses at which nothing can answer."""
+    stand_ins = {
+        "DATABASE_URL": postgres.url(Path(os.devnull)),
+        "REDIS_URL": f"unix://{os.devnull}",
+        "SECRET_KEY": folders.new_secret_key(),
+    }
+    if "DATABASE_URL" in servers.missing():
+        warnings.filterwarnings("ignore", message="Got an error checking a consistent migration history")
+    os.environ.update({name: value for name, value in stand_ins.items() if not os.environ.get(name)})
+
+
+def _refuse_unknown(command: str) -> None:
+    """Catch a mistyped command before a database is made for it. Settings load once, so another process looks."""
+    listing = subprocess.run(
+        [sys.executable, str(servers.ROOT / "manage.py"), "help", "--commands"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    if listing.returncode == 0 and command not in (known := listing.stdout.split()):
+        guesses = difflib.get_close_matches(command, [*known, "demo", "serve"], n=1)
+        advice = f"Did you mean {guesses[0]}?" if guesses else "./tuos help lists them all."
+        raise StackError(f"There is no command {command!r}. {advice}")
+
+
+def _migrate() -> None:
+    import django
+    from django.core.management import call_command
+
+    django.setup()
+    call_command("migrate", interactive=False, verbosity=0)
+
+
+def _run_django(*arguments: str) -> None:
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["tuos", *arguments])
+
+
+def _interrupt(number: int, frame: object) -> None:
+    """Unwind, so that any servers started for this command are stopped."""
+    raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
