@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
-from urllib.parse import quote
 
 import psutil
 import psycopg
@@ -16,10 +15,8 @@ import psycopg
 from operations.stack import StackError
 from operations.stack.processes import Program, Supervisor, as_user, is_alive
 
-PORT = 5432  # only names the socket
 OPTIONS = {
     "listen_addresses": "",
-    "port": str(PORT),
     "unix_socket_permissions": "0700",
     "max_connections": "200",
     "timezone": "UTC",
@@ -67,7 +64,7 @@ def start(supervisor: Supervisor, *, folder: Path, socket_folder: Path, durable:
 
 
 def url(sockets: Path, database: str = "tuos") -> str:
-    return f"postgresql://tuos@{quote(str(sockets), safe='')}:{PORT}/{database}"
+    return f"postgresql://tuos@/{database}?host={sockets}"
 
 
 def server_user(data: Path | None = None) -> pwd.struct_passwd | None:
@@ -148,4 +145,4 @@ def _remove_stale_locks(data: Path) -> None:
         if is_alive(process) and process.name() == "postgres" and str(data) in process.cmdline():
             return
     pid_file.unlink(missing_ok=True)
-    (data / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
+    (data / ".s.PGSQL.5432.lock").unlink(missing_ok=True)

@@ -39,6 +39,12 @@ def _forget_libpq_settings() -> None:
         forget(*(name for name in os.environ if name.startswith("PG")))
 
 
+def _export(addresses: dict[str, str]) -> None:
+    if "DATABASE_URL" in missing():
+        os.environ["PGHOST"] = addresses["DATABASE_URL"].partition("?host=")[2]  # `dbshell` drops a URL's options
+    os.environ.update({name: value for name, value in addresses.items() if not os.environ.get(name)})
+
+
 @contextlib.contextmanager
 def owning(folder: Path) -> Iterator[Supervisor]:
     """Claim a folder, end what a killed owner left running, and yield the supervisor of all that runs on it."""
@@ -60,7 +66,7 @@ def start(supervisor: Supervisor, *, folder: Path, durable: bool = True) -> dict
         name: STARTERS[name](supervisor, folder=folder, socket_folder=socket_folder, durable=durable)
         for name in missing()
     }
-    os.environ.update(addresses)
+    _export(addresses)
     return addresses
 
 
@@ -136,7 +142,7 @@ def _attach(folder: Path, addresses: dict[str, str]) -> None:
     if external := [name for name in missing() if name not in addresses]:
         raise StackError(f"The Tuos that runs on {folder} was given {' and '.join(external)}. Set the same here.")
     _forget_libpq_settings()
-    os.environ.update({name: value for name, value in addresses.items() if not os.environ.get(name)})
+    _export(addresses)
 
 
 def _await_guests(guests: int) -> None:
