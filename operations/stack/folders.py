@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import importlib.util
 import os
 import re
 import secrets
@@ -27,6 +28,14 @@ def home() -> Path:
     if os.geteuid() == 0:
         return Path("/var/lib/tuos")  # PostgreSQL refuses to run as root, and its user cannot enter root's home
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "tuos"
+
+
+def package_folder(name: str) -> Path:
+    """Find an installed package without importing it: only the programs inside are wanted."""
+    spec = importlib.util.find_spec(name)
+    if spec is None or spec.origin is None:
+        raise StackError(f"The package {name} is not installed. Start Tuos with ./tuos, which installs it.")
+    return Path(spec.origin).resolve().parent
 
 
 def folder_mode() -> int:

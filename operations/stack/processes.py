@@ -73,6 +73,10 @@ class Supervisor:
     def start(self, program: Program) -> Child:
         if program.before_start:
             program.before_start()
+        with uninterrupted():
+            return self._launch(program)
+
+    def _launch(self, program: Program) -> Child:
         with program.log.open("ab") if program.log else contextlib.nullcontext() as log:
             process = subprocess.Popen(
                 program.argv,
@@ -221,10 +225,13 @@ def on_stop_signals(handler: Callable[[int, Any], object]) -> None:
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Keep a second Ctrl-C from cutting the clean-up short."""
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in STOP_SIGNALS}
+    """Hold stop signals back until the block ends, so that no process goes unrecorded and no clean-up is cut short."""
+    received: list[int] = []
+    handlers = {number: signal.signal(number, lambda number, frame: received.append(number)) for number in STOP_SIGNALS}
     try:
         yield
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+        if received:
+            signal.raise_signal(received[0])
