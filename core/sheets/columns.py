@@ -92,10 +92,20 @@ def choice(name: str, options: Iterable[str], **keywords: Unpack[Options]) -> Co
 
 
 def number(
-    name: str, places: int = 6, minimum: Bound = None, maximum: Bound = None, **options: Unpack[Options]
+    name: str,
+    places: int = 6,
+    minimum: Bound = None,
+    maximum: Bound = None,
+    *,
+    fractional: bool = False,
+    **options: Unpack[Options],
 ) -> Column:
-    """A Decimal with exactly `places` decimals. In a column named `..._pct`, 5% is 5."""
-    parse = _number_parser(places, minimum, maximum, percent=name.endswith("_pct"))
+    """A Decimal with exactly `places` decimals. In a column named `..._pct`, 5% is 5.
+
+    `fractional` is for quantities written to three decimals, such as MWh: 8.245 then has a decimal point even between
+    semicolons, unless the file has decimal commas.
+    """
+    parse = _number_parser(places, minimum, maximum, fractional=fractional, percent=name.endswith("_pct"))
     kind = f"number with up to {places} decimals" if places else "whole number"
     return _column(name, kind + _range(minimum, maximum), parse, options, evidence="numbers")
 
@@ -108,10 +118,11 @@ def integer(name: str, minimum: Bound = None, maximum: Bound = None, **options: 
 
 def hour(name: str, **options: Unpack[Options]) -> Column:
     def parse(cell: Cell, _: Conventions) -> int:
-        found = re.fullmatch(r"0*([0-9]{1,2})(?:[.,]0+)?", str(cell))
-        if not found or not 1 <= int(found[1]) <= 24:
+        values = set(numbers.readings(str(cell)).values())
+        hours = [hour for hour in range(1, 25) if hour in values]
+        if not hours:
             raise ValueError(f"{quoted(cell)} is not an hour from 1 to 24. Hour 1 ends at 01:00.")
-        return int(found[1])
+        return hours[0]
 
     return _column(name, "hour, 1 to 24", parse, options)
 
@@ -185,10 +196,13 @@ def _range(minimum: Bound, maximum: Bound) -> str:
     return f", at least {minimum}" if maximum is None else f", {minimum} to {maximum}"
 
 
-def _number_parser(places: int, minimum: Bound, maximum: Bound, *, percent: bool) -> Parser:
+def _number_parser(places: int, minimum: Bound, maximum: Bound, *, percent: bool, fractional: bool = False) -> Parser:
     step = Decimal(1).scaleb(-places)
     lowest, highest = (None if bound is None else Decimal(str(bound)) for bound in (minimum, maximum))
     is_plain = re.compile(rf"-?[0-9]{{1,{numbers.MAX_WHOLE_DIGITS}}}(?:\.[0-9]+)?").fullmatch
+
+    def may_be_thousands(value: Decimal) -> bool:
+        return not fractional and (lowest is None or value >= lowest) and (highest is None or value <= highest)
 
     def parse(cell: Cell, file: Conventions) -> Decimal:
         if not isinstance(cell, str):
@@ -198,8 +212,9 @@ def _number_parser(places: int, minimum: Bound, maximum: Bound, *, percent: bool
         elif cell.endswith("%") and not percent:
             raise ValueError(f"{quoted(cell)} is a percentage, but this column takes a plain number.")
         else:
-            choose_mark = partial(file.choose_mark, places=places)
-            value = numbers.read_number(cell.removesuffix("%").rstrip(), choose_mark=choose_mark)
+            digits = cell.removesuffix("%").rstrip() or cell
+            choose_mark = partial(file.choose_mark, places=places, may_be_thousands=may_be_thousands)
+            value = numbers.read_number(digits, choose_mark=choose_mark)
         result = value.quantize(step, None, _EXACT)
         if result != value and (isinstance(cell, str) or abs(result - value) >= FLOAT_NOISE):
             excess = f"has more than {places} decimal{'s' * (places > 1)}" if places else "is not a whole number"

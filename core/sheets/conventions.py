@@ -5,6 +5,7 @@ The file is searched for evidence only when a cell is in doubt, so a plain file 
 
 import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import cached_property
 
 from core.sheets.cells import Grid
@@ -48,7 +49,9 @@ class Conventions:
             f"{quoted(text)} could be day first or month first, and {reason}. Write dates as 2026-06-25 or 25 Jun 2026."
         )
 
-    def choose_mark(self, text: str, possible: tuple[str, ...], *, places: int) -> str:
+    def choose_mark(
+        self, text: str, possible: tuple[str, ...], *, places: int, may_be_thousands: Callable[[Decimal], bool]
+    ) -> str:
         """Return the decimal mark for a number such as 4,90 or 1.234."""
         if not self._grid.may_hold_commas:
             return "."
@@ -67,6 +70,8 @@ class Conventions:
             if "," in text and (separator in (",", "") or places < 3):
                 return "."
             if "," not in text and separator != ";":
+                return "."
+            if "," not in text and places >= 3 and not may_be_thousands(readings(text)[","]):
                 return "."
         raise ValueError(
             f"{quoted(text)} could have a decimal mark or a thousands separator, and nothing in the file settles it. "

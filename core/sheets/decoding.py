@@ -28,6 +28,10 @@ _OTHER_FORMATS = (
     (re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE), "a web page or XML"),
 )
 _UTF8_LETTER_OR_PESO = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x82\xb1")
+# What other code pages look like as Windows-1252: runs of accented letters, or a DOS or Mac ñ inside a word.
+_OTHER_CODE_PAGE = re.compile(
+    rb"[\x80-\x9f\xa1-\xff](?:[\x80-\x9f\xa1-\xff]{3}|(?<=[A-Za-z][\x84\xa4\xa5])[A-Za-z]|(?<=[a-z]\x96)[a-z])"
+)
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 
 
@@ -60,7 +64,7 @@ def _encoding(content: bytes) -> str:
         raise Unreadable(f"The file is cut short or mixes two text encodings. {SAVE_AGAIN}")
     if _UTF8_LETTER_OR_PESO.search(content):
         raise Unreadable(f"The file mixes UTF-8 with another text encoding. {SAVE_AGAIN}")
-    if _decodes(content, "cp1252"):
+    if _decodes(content, "cp1252") and not _OTHER_CODE_PAGE.search(content):
         return "cp1252"
     raise Unreadable(f"The file is not text in UTF-8, UTF-16 or Windows-1252. {SAVE_AGAIN}")
 

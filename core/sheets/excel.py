@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 import openpyxl
-import xlrd
+import xlrd  # type: ignore[import-untyped, unused-ignore]
 
 from core.sheets.cells import Cell
 from core.sheets.faults import Unreadable

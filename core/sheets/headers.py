@@ -101,7 +101,7 @@ def _candidates(grid: Grid, layouts: Sequence[Layout]) -> Iterator[Header]:
             for at, key in enumerate(keys):
                 if key in names:
                     positions.setdefault(names[key], []).append(at)
-            if positions and not all(key.isdigit() for key in keys if key in names) or len(positions) > 2:
+            if len(positions) > 2 or any(not name.isdigit() for name in positions):  # A stray 1 or 2 is no heading.
                 header = Header(grid, number, headings, layout, positions)
                 satisfied = satisfied or not header.missing
                 yield header

@@ -69,7 +69,7 @@ def within_reason(value: Decimal) -> Decimal:
         raise ValueError(f"{quoted(value)} is not a number.")
     if value and value.adjusted() >= MAX_WHOLE_DIGITS:
         raise ValueError(f"{quoted(value)} is too large.")
-    return Decimal(f"{value if value else value.copy_abs():f}")
+    return Decimal(f"{value or value.copy_abs():f}")
 
 
 def from_float(value: float) -> Decimal:

@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Iterator
+from decimal import Decimal
 from xml.etree.ElementTree import Element, iterparse
 
 from core.sheets.cells import Cell
@@ -13,20 +14,20 @@ MAX_SPACES = 1_000
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")
 )
+_TABLE_STYLE = f"{_TABLE}style-name"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
 def ods_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, Iterator[tuple[int, list[Cell]]]]]:
     hidden_styles = set()
     # The standard parser fetches no external entity, and Expat limits the expansion of internal ones.
-    events = iterparse(archive.open("content.xml"), events=("start", "end"))  # noqa: S314
+    events = iterparse(archive.open("content.xml"), events=("start", "end"))
     for event, element in events:
         if event == "end" and element.tag == f"{_STYLE}style":
             if any(child.get(f"{_TABLE}display") == "false" for child in element):
                 hidden_styles.add(element.get(f"{_STYLE}name"))
-        elif event == "start" and element.tag == f"{_TABLE}table":
-            if element.get(f"{_TABLE}style-name") not in hidden_styles:
-                yield element.get(f"{_TABLE}name", ""), _rows(events)
+        elif event == "start" and element.tag == f"{_TABLE}table" and element.get(_TABLE_STYLE) not in hidden_styles:
+            yield element.get(f"{_TABLE}name", ""), _rows(events)
 
 
 def _rows(events: Iterator[tuple[str, Element]]) -> Iterator[tuple[int, list[Cell]]]:
@@ -62,18 +63,20 @@ def _cell(element: Element) -> Cell:
         return shown or "#VALUE!"
     match element.get(f"{_OFFICE}value-type"):
         case "float" | "currency":
-            if shown.startswith(("#", "Err:")) or (shown.isdigit() and shown.startswith("0") and shown.strip("0")):
-                exact = from_float(float(element.attrib[f"{_OFFICE}value"]))
-                if not shown.isdigit() or exact == int(shown):
-                    return shown  # An error, or a code shown with leading zeros.
-            return from_float(float(element.attrib[f"{_OFFICE}value"]))
+            value = _value(element)
+            padded_code = shown.isdecimal() and shown.startswith("0") and value == int(shown)
+            return shown if padded_code or shown.startswith(("#", "Err:")) else value
         case "percentage":
-            return f"{from_float(float(element.attrib[f'{_OFFICE}value'])).scaleb(2):f}%"
+            return f"{_value(element).scaleb(2):f}%"
         case "date":
             return element.attrib[f"{_OFFICE}date-value"]
         case "boolean":
             return element.attrib[f"{_OFFICE}boolean-value"].upper()
     return shown or element.get(f"{_OFFICE}string-value", "")
+
+
+def _value(element: Element) -> Decimal:
+    return from_float(float(element.attrib[f"{_OFFICE}value"]))
 
 
 def _text(element: Element) -> str:

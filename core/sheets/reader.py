@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
-from itertools import islice, pairwise, takewhile
+from functools import partial
+from itertools import islice, takewhile
 from operator import getitem, itemgetter
 from typing import Any
 
@@ -20,6 +20,7 @@ from core.sheets.workbooks import is_workbook, workbook_grids
 MAX_REMEMBERED = 50_000
 DEFAULT_LIMITS = Limits()
 
+_TOTAL = re.compile(r"(?:grand |sub-? ?)?totals?:?", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r"\D{0,5}\d{1,3},\d{3}(?:\.\d+)?\)?")
 
 
@@ -190,17 +191,19 @@ class Sheet:
 
     def _has_split_number(self, cells: Sequence[Cell]) -> bool:
         """An unquoted 5,000 pushes an empty last cell past the headings, where it looks like a trailing comma."""
-        if self._header.grid.separator != "," or len(cells) <= len(self._header.headings):
+        header = self._header
+        if header.grid.separator != "," or len(cells) <= len(header.headings):
             return False
-        return len(cells) > self._narrowest and any(_SPLIT_NUMBER.fullmatch(f"{a},{b}") for a, b in pairwise(cells))
-
-    @cached_property
-    def _narrowest(self) -> int:
-        """The width of the narrowest row: when all are too wide alike, they just end in a comma."""
-        widths = (len(cells) for _, cells in self._header.body() if not is_empty(cells) and not _is_end(cells))
-        return min(widths, default=0)
+        places = {header.positions[column.name][0]: column for column in self._found}
+        if (last := places.get(header.width - 1)) and not last.blank:
+            return False
+        numeric = (at for at, column in places.items() if column.evidence == "numbers")
+        return any(_SPLIT_NUMBER.fullmatch(f"{cells[at]},{cells[at + 1]}") for at in numeric)
 
     def _report_cells(self, number: int, parsed: list[_Values], cells: Sequence[Cell]) -> None:
+        if any(_TOTAL.fullmatch(tidy(cell)) for cell in cells):
+            self.fault(number, "", "This looks like a row of totals. Delete it.")
+            return
         for values, cell in zip(parsed, cells, strict=False):
             try:
                 values[cell]
