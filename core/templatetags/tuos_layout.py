@@ -1,0 +1,38 @@
+"""Tags that the page frames and shared components need; ordinary pages do not load them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django import template
+from django.core.paginator import Page
+from django.template.loader_tags import BLOCK_CONTEXT_KEY
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def repeat_block(context: template.Context, name: str) -> str:
+    """Render a block a second time, so that a page's title can also be its heading."""
+    return str(context.render_context[BLOCK_CONTEXT_KEY].get_block(name).render(context))
+
+
+@register.simple_tag
+def menu_groups(apps: Sequence[Mapping[str, Any]], path: str) -> list[dict[str, Any]]:
+    """Turn the admin's app list into the side menu, marking the link whose address best matches `path`."""
+    urls = [model.get("admin_url") for app in apps for model in app["models"]]
+    current_url = max((url for url in urls if url and path.startswith(url)), key=len, default=None)
+    groups = []
+    for app in apps:
+        links = [
+            {"name": model["name"], "url": model["admin_url"], "current": model["admin_url"] == current_url}
+            for model in app["models"]
+            if model.get("admin_url")
+        ]
+        if links:
+            groups.append({"name": app["name"], "links": links, "current": any(link["current"] for link in links)})
+    return groups
+
+
+@register.filter
+def nearby_pages(page: "Page[Any]") -> Iterable[object]:
+    return page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)

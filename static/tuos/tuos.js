@@ -1,0 +1,116 @@
+/* Small aids for every page. Each page works without them. */
+"use strict";
+{
+  const CLOSING_SECONDS = 600;
+  const SLEEP_GAP_MS = 2000;
+  const MANILA_OFFSET_MS = 8 * 3600 * 1000;
+  const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+  const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+  const two = (number) => String(number).padStart(2, "0");
+
+  // The monotonic clock ignores a wrongly set computer but may stop while it sleeps, so a forward leap of the wall
+  // clock is added to it. A countdown can thus err early, never late.
+  let sleptMs = 0;
+  let lastOffsetMs = Date.now() - performance.now();
+  function elapsedMs() {
+    const offsetMs = Date.now() - performance.now();
+    if (offsetMs - lastOffsetMs > SLEEP_GAP_MS) sleptMs += offsetMs - lastOffsetMs;
+    lastOffsetMs = offsetMs;
+    return performance.now() + sleptMs;
+  }
+
+  function duration(seconds) {
+    const days = Math.floor(seconds / 86400);
+    const time = [Math.floor(seconds / 3600) % 24, Math.floor(seconds / 60) % 60, seconds % 60].map(two).join(":");
+    return days ? `${days} d ${time}` : time;
+  }
+
+  function setText(element, text) {
+    if (element.textContent !== text) element.textContent = text;
+  }
+
+  const pageArrivedMs = performance.getEntriesByType("navigation")[0]?.responseStart ?? 0;
+  const deadlines = new WeakMap();
+
+  function drawCountdown(element, nowMs, arrivedMs) {
+    const given = element.dataset.countdown;
+    if (!Number.isFinite(parseFloat(given))) return;
+    if (deadlines.get(element)?.given !== given) {
+      deadlines.set(element, { given, atMs: arrivedMs + parseFloat(given) * 1000 });
+    }
+    const leftMs = deadlines.get(element).atMs - nowMs;
+    const closed = leftMs <= 0;
+    const justClosed = closed && !element.classList.contains("closed");
+    element.setAttribute("role", "timer");
+    element.classList.toggle("closing", !closed && leftMs <= CLOSING_SECONDS * 1000);
+    element.classList.toggle("closed", closed);
+    setText(element, closed ? element.dataset.closedText || "Closed" : duration(Math.floor(leftMs / 1000)));
+    if (justClosed && parseFloat(given) > 0) element.dispatchEvent(new Event("countdown-closed", { bubbles: true }));
+  }
+
+  function drawClock(element, nowMs) {
+    const manila = new Date(Date.parse(element.dataset.clock) + nowMs - pageArrivedMs + MANILA_OFFSET_MS);
+    const date = `${DAYS[manila.getUTCDay()]} ${manila.getUTCDate()} ${MONTHS[manila.getUTCMonth()]}`;
+    setText(element.querySelector(".clock-date"), date);
+    setText(element.querySelector("b"), manila.toISOString().slice(11, 19));
+  }
+
+  function tick(arrivedMs) {
+    const nowMs = elapsedMs();
+    document.querySelectorAll("[data-countdown]").forEach((item) => drawCountdown(item, nowMs, arrivedMs ?? nowMs));
+    document.querySelectorAll("[data-clock]").forEach((item) => drawClock(item, nowMs));
+  }
+  tick(pageArrivedMs);
+  setInterval(() => tick(), 250);
+  document.addEventListener("htmx:afterSettle", () => tick());
+
+  document.addEventListener("click", (event) => {
+    if (event.target.closest("[data-print]")) window.print();
+    if (event.target.closest("[data-dismiss-failure]")) failure.hidden = true;
+    if (!event.target.closest(".account")) document.querySelector(".account")?.removeAttribute("open");
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") document.querySelector(".account")?.removeAttribute("open");
+  });
+
+  // Captured, so that a refusal also stops htmx's own listener on the form.
+  document.addEventListener("submit", (event) => {
+    const question = event.submitter?.dataset.confirm ?? event.target.getAttribute("data-confirm");
+    if (question && !window.confirm(question)) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  }, true);
+
+  document.addEventListener("change", (event) => {
+    if (event.target.closest("[data-autosubmit]")) event.target.form?.requestSubmit();
+  });
+
+  const failure = document.getElementById("request-failure");
+  let failedPath = null;
+  function showFailure(event, text) {
+    failedPath = event.detail.pathInfo?.requestPath;
+    failure.hidden = false;
+    failure.querySelector("span").textContent = text;
+  }
+  for (const name of ["htmx:sendError", "htmx:timeout"]) {
+    document.addEventListener(name, (event) => showFailure(event,
+      "The server did not answer, so this page may be out of date. Check your connection and try again."));
+  }
+  document.addEventListener("htmx:responseError", (event) => {
+    const status = event.detail.xhr.status;
+    showFailure(event, status === 403
+      ? "The server refused that request. You may have been signed out, or your role does not allow it."
+      : `The server could not complete that request (error ${status}). What you typed is still here; try again.`);
+  });
+  // A lapsed session redirects to the sign-in page, which must not replace what the user has typed.
+  document.addEventListener("htmx:beforeSwap", (event) => {
+    const { xhr, pathInfo, isError } = event.detail;
+    if (xhr.responseURL && new URL(xhr.responseURL).pathname === failure.dataset.loginUrl) {
+      event.detail.shouldSwap = false;
+      showFailure(event, "You have been signed out. Sign in again in another tab, then try again here.");
+    } else if (!isError && pathInfo?.requestPath === failedPath) {
+      failure.hidden = true;
+    }
+  });
+}
