@@ -1,0 +1,20 @@
+"""What the page shells need on every request."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from core import clock
+from core.menu import portal_menu
+from core.models import Operator
+
+
+def shell(request: HttpRequest) -> dict[str, Any]:
+    return {
+        "operator": SimpleLazyObject(Operator.current),
+        "server_now": clock.now(),
+        "portal_menu": SimpleLazyObject(lambda: portal_menu(request)),
+        "demo": settings.DEMO,
+    }

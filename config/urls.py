@@ -1,0 +1,15 @@
+"""Every route. Each app names its own; the staff's pages come with the admin site."""
+
+from django.contrib import admin
+from django.urls import include, path
+
+urlpatterns = [
+    path("admin/", admin.site.urls),
+    path("", include("accounts.urls")),
+    path("", include("metering.urls")),
+    path("", include("bidding.urls")),
+    path("", include("settlement.urls")),
+    path("", include("settlement.payments.urls")),
+    path("", include("settlement.eodps.urls")),
+    path("", include("operations.urls")),
+]

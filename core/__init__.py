@@ -1,0 +1,1 @@
+"""Money, time, dated settings, files, duties and approvals: what every market needs."""

@@ -1,0 +1,12 @@
+"""Set-up, approvals and imports."""
+
+from django.http import HttpResponse
+
+from core.areas import Area
+from core.staff import render_staff, staff_page
+from core.web import SignedInRequest
+
+
+@staff_page("imports/<int:pk>/", area=Area.SETUP)
+def upload(request: SignedInRequest, **kwargs: int) -> HttpResponse:
+    return render_staff(request, "staff/base.html", title="Import")

@@ -1,0 +1,139 @@
+"""Duties: work that falls due by the clock.
+
+PostgreSQL alone knows what is due. Each duty finds its tasks from the data, and a task's work commits together with
+its record, so running a task twice, or killing it midway, loses and doubles nothing.
+"""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+from django.db import connection, transaction
+from django.db.models import CharField, Exists, Model, OuterRef, QuerySet
+from django.db.models.functions import Cast
+from django.dispatch import Signal
+
+from core.locks import try_lock
+from core.models import DutyRecord
+
+logger = logging.getLogger(__name__)
+
+Row = TypeVar("Row", bound=Model)
+
+WAKE_CHANNEL = "tuos_duties"
+HELD_RETRY = timedelta(minutes=5)
+FAILED_RETRY_MOST_MINUTES = 30
+
+
+@dataclass(frozen=True)
+class Task:
+    """One piece of a duty's work. The subject says which, and is all that the job carries."""
+
+    subject: str
+    due_at: datetime
+    title: str
+
+
+@dataclass(frozen=True)
+class Duty:
+    """`find(until)` lists the tasks due by then, done or not. `perform(subject, now)` does one.
+
+    `perform` returns the reasons why a part of the task is held (ruling G7), if any. What it did so far is kept and
+    it is called again later, so it must skip what it has already done.
+    """
+
+    name: str
+    find: Callable[[datetime], Iterable[Task]]
+    perform: Callable[[str, datetime], Sequence[str] | None]
+    rank: int = 50  # of tasks due at the same instant, the lower rank goes first
+    queue: str = "default"
+    routine: bool = False  # housekeeping, which the Today page shows only when it goes wrong
+
+
+@dataclass(frozen=True)
+class Item:
+    """A task that is not done, with its record if it was tried before."""
+
+    duty: Duty
+    task: Task
+    record: DutyRecord | None
+
+    def is_ready(self, now: datetime) -> bool:
+        retry_at = self.record.retry_at if self.record else None
+        return self.task.due_at <= now and (retry_at is None or retry_at <= now)
+
+
+DUTIES: dict[str, Duty] = {}
+woken = Signal()  # what NOTIFY tells the scheduler, for a replay in this process
+
+
+def register(duty: Duty) -> None:
+    DUTIES[duty.name] = duty
+
+
+def undone(duty_name: str, rows: QuerySet[Row], *, subject: str = "pk") -> QuerySet[Row]:
+    """For a `find` over a growing table: leave out the rows whose task is done. `subject` names it."""
+    done = DutyRecord.objects.filter(
+        duty=duty_name, subject=Cast(OuterRef(subject), CharField()), state=DutyRecord.State.DONE
+    )
+    return rows.filter(~Exists(done))
+
+
+def pending(until: datetime) -> list[Item]:
+    """Return every task that is due by then and not done, in the order to do them."""
+    items = []
+    for duty in DUTIES.values():
+        tasks = {task.subject: task for task in duty.find(until) if task.due_at <= until}
+        if not tasks:
+            continue
+        rows = DutyRecord.objects.filter(duty=duty.name, subject__in=tasks)
+        for subject in rows.filter(state=DutyRecord.State.DONE).values_list("subject", flat=True):
+            del tasks[subject]
+        records = {row.subject: row for row in rows.exclude(state=DutyRecord.State.DONE)} if tasks else {}
+        items += [Item(duty, task, records.get(subject)) for subject, task in tasks.items()]
+    return sorted(items, key=lambda item: (item.task.due_at, item.duty.rank, item.duty.name, item.task.subject))
+
+
+@transaction.atomic
+def run_task(duty_name: str, task: Task, *, now: datetime) -> DutyRecord | None:
+    """Do a task unless it is done already. Returns its record, or None if another worker is at it."""
+    if task.due_at > now or not try_lock(f"duty:{duty_name}:{task.subject}"):
+        return None
+    key = {"duty": duty_name, "subject": task.subject}
+    record = DutyRecord.objects.filter(**key).first() or DutyRecord(**key)
+    if record.state == DutyRecord.State.DONE:
+        return record
+    was_stuck = record.pk is not None
+    record.title, record.due_at, record.tried_at = task.title[:300], task.due_at, now
+    record.attempts += 1
+    try:
+        with transaction.atomic():
+            record.reasons = list(DUTIES[duty_name].perform(task.subject, now) or ())
+            connection.check_constraints()
+    except Exception as error:
+        logger.exception("%s failed", task.title)
+        record.state, record.reasons = DutyRecord.State.FAILED, [f"{type(error).__name__}: {error}"[:1000]]
+        record.retry_at = now + timedelta(minutes=min(record.attempts, FAILED_RETRY_MOST_MINUTES))
+    else:
+        record.state = DutyRecord.State.HELD if record.reasons else DutyRecord.State.DONE
+        record.retry_at = now + HELD_RETRY if record.reasons else None
+    record.save()
+    if record.state == DutyRecord.State.DONE:
+        # This work may have made other work due, or be what a held task was waiting for.
+        wake(retry_held=was_stuck)
+    return record
+
+
+def wake(*, retry_held: bool = False) -> None:
+    """Have the scheduler look again when this transaction commits. Call it after a write that makes work due."""
+    with connection.cursor() as cursor:
+        if retry_held:
+            # A locked record belongs to a task that is running now; waiting for it could deadlock.
+            cursor.execute(
+                "UPDATE core_dutyrecord SET retry_at = NULL WHERE id IN (SELECT id FROM core_dutyrecord "
+                "WHERE state = 'held' AND retry_at IS NOT NULL FOR UPDATE SKIP LOCKED)"
+            )
+        cursor.execute(f"NOTIFY {WAKE_CHANNEL}")
+    woken.send(None)

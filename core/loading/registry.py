@@ -1,0 +1,43 @@
+"""The tables that Tuos can load."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import PurePath
+
+from core.areas import Area
+from core.loading.context import Loading
+from core.sheets import Layout
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    help: str
+    area: Area
+    layouts: tuple[Layout, ...]
+    load: Callable[[Loading], None]
+    rank: int  # a table loads after those it refers to
+    bulk: bool = False  # interval data: loaded by a job, with no preview
+    two_officers: bool = False  # an officer's upload waits for another's approval
+    sealed: bool = False  # holds bids: staff can neither download the file nor see what it held
+    file_pattern: str = ""  # how its publisher names the file, if not after the table
+    unpack: Callable[[bytes, str], bytes] | None = None  # takes the table out of its publisher's wrapping
+
+
+TABLES: dict[str, Table] = {}
+
+
+def register(table: Table) -> None:
+    TABLES[table.name] = table
+
+
+def table_for(file_name: str) -> Table | None:
+    """Return the table that a file is named after, such as term-contracts.xlsx or final_lwap_20260614.csv."""
+    name = PurePath(file_name).name.lower()
+    stem = PurePath(name).stem.replace("_", "-").replace(" ", "-")
+    for table in TABLES.values():
+        if stem == table.name or (table.file_pattern and fnmatch(name, table.file_pattern)):
+            return table
+    return None

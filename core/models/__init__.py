@@ -1,0 +1,22 @@
+"""Core tables."""
+
+from core.models.approvals import Approval
+from core.models.duties import DutyRecord, Mail
+from core.models.files import StoredFile, Upload
+from core.models.history import HistoryItem
+from core.models.setup import CalendarYear, Counter, DemoClock, Holiday, Operator, Setting
+
+__all__ = [
+    "Approval",
+    "CalendarYear",
+    "Counter",
+    "DemoClock",
+    "DutyRecord",
+    "HistoryItem",
+    "Holiday",
+    "Mail",
+    "Operator",
+    "Setting",
+    "StoredFile",
+    "Upload",
+]

@@ -1,0 +1,48 @@
+"""What the scheduler has done, and the mail it has to send."""
+
+from django.db import models
+
+
+class DutyRecord(models.Model):
+    """How one task last ended. It is committed together with the task's work."""
+
+    class State(models.TextChoices):
+        DONE = "done"
+        HELD = "held"
+        FAILED = "failed"
+
+    duty = models.CharField(max_length=60)
+    subject = models.CharField(max_length=120)
+    title = models.CharField(max_length=300)
+    due_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State)
+    reasons = models.JSONField(default=list, blank=True)
+    attempts = models.PositiveIntegerField(default=0)
+    tried_at = models.DateTimeField("last run")
+    retry_at = models.DateTimeField(null=True, blank=True, help_text="Blank: at the scheduler's next round.")
+
+    class Meta:
+        verbose_name = "duty"
+        verbose_name_plural = "duties"
+        constraints = [models.UniqueConstraint(name="one_record_per_task", fields=["duty", "subject"])]
+        indexes = [models.Index(name="unfinished_duties", fields=["due_at"], condition=~models.Q(state="done"))]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Mail(models.Model):
+    """The outbox. Staff have no page for it: it holds sign-in links and sealed receipts."""
+
+    recipient = models.EmailField()
+    subject = models.CharField(max_length=300)
+    body = models.TextField()
+    queued_at = models.DateTimeField()
+    sent_at = models.DateTimeField(null=True)
+    refused = models.BooleanField(default=False, help_text="The mail server refused it for good.")
+
+    class Meta:
+        indexes = [models.Index(name="unsent_mail", fields=["id"], condition=models.Q(sent_at=None))]
+
+    def __str__(self) -> str:
+        return f"Mail {self.pk}"

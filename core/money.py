@@ -1,0 +1,33 @@
+"""Exact money (ruling G4): decimals throughout, rounded once, half away from zero."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+ZERO = Decimal(0)
+CENTAVO = Decimal("0.01")
+PRICE_STEP = Decimal("0.0001")
+
+
+def round_money(amount: Decimal) -> Decimal:
+    """Round to the centavo. Adding zero turns -0.00 into 0.00."""
+    return amount.quantize(CENTAVO, ROUND_HALF_UP) + 0
+
+
+def round_price(price: Decimal) -> Decimal:
+    """Round a price to 4 decimals."""
+    return price.quantize(PRICE_STEP, ROUND_HALF_UP) + 0
+
+
+def format_peso(amount: Decimal) -> str:
+    """Write an amount as ₱1,234,567.89, with a true minus sign."""
+    rounded = round_money(Decimal(amount))
+    return f"{'−' if rounded < 0 else ''}₱{abs(rounded):,}"
+
+
+def format_quantity(quantity: Decimal) -> str:
+    """Write a quantity with thousands separators and no trailing zeros."""
+    return f"{Decimal(quantity).normalize() + 0:,f}"
+
+
+def plain(number: Decimal) -> str:
+    """Write a number exactly, with no exponent, separators or trailing zeros."""
+    return f"{number.normalize() + 0:f}"

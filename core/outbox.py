@@ -1,0 +1,36 @@
+"""Mail leaves through a table, so that it is sent only if what it reports was committed, and is never lost."""
+
+import smtplib
+from collections.abc import Iterable
+from datetime import datetime
+from email.utils import parseaddr
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+
+from core import agenda
+from core.models import Mail
+
+PERMANENT_FAILURE = 500
+
+
+def queue_mail(*, recipients: Iterable[str], subject: str, body: str, now: datetime) -> None:
+    """Queue one message for each address. A line break in the subject becomes a space."""
+    one_line = " ".join(subject.split())[:300]
+    addresses = sorted({address.lower() for address in recipients if address})
+    if Mail.objects.bulk_create(Mail(recipient=to, subject=one_line, body=body, queued_at=now) for to in addresses):
+        agenda.wake()
+
+
+def send(mail: Mail, *, now: datetime) -> None:
+    """Hand a message to the mail server. If a crash makes it go twice, both copies have the same Message-ID."""
+    domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
+    headers = {"Message-ID": f"<tuos.{mail.pk}.{mail.queued_at.timestamp():.0f}@{domain}>"}
+    try:
+        EmailMessage(mail.subject, mail.body, to=[mail.recipient], headers=headers).send()
+    except smtplib.SMTPRecipientsRefused as error:
+        if any(code < PERMANENT_FAILURE for code, _ in error.recipients.values()):
+            raise
+        mail.refused = True
+    mail.sent_at = now
+    mail.save(update_fields=["sent_at", "refused"])

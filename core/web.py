@@ -1,0 +1,71 @@
+"""Small pieces that the portal's and the admin's views share."""
+
+import io
+from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from django import forms
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404, HttpRequest
+
+from core.hours import Period
+
+if TYPE_CHECKING:
+    from django_htmx.middleware import HtmxDetails
+
+    from accounts.models import User
+
+PAGE_SIZE = 50
+YEARS = range(1990, 2200)
+
+
+class SignedInRequest(HttpRequest):
+    """What a view receives once its decorator has checked the user."""
+
+    user: "User"
+    htmx: "HtmxDetails"
+
+
+def download(name: str, content: bytes | memoryview) -> FileResponse:
+    """Send a file to be saved, never to be run or shown as a page of ours."""
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+
+
+def paginate(request: HttpRequest, rows: QuerySet[Any] | Sequence[Any]) -> Page:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def date_from(text: str | None, *, default: date | None = None) -> date:
+    """Read a date out of an address. One that cannot be read is a page that does not exist."""
+    if not text and default:
+        return default
+    try:
+        day = date.fromisoformat(text or "")
+    except ValueError:
+        raise Http404("There is no such date.") from None
+    if day.year not in YEARS:
+        raise Http404("There is no such date.")
+    return day
+
+
+def period_from(text: str | None, *, default: Period) -> Period:
+    return Period.of(date_from(f"{text}-01")) if text else default
+
+
+class DayField(forms.DateField):
+    """A date, with the browser's own picker."""
+
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def validate(self, value: date | None) -> None:
+        super().validate(value)
+        if value and value.year not in YEARS:
+            raise forms.ValidationError(f"Check the year: {value.year} cannot be right.")
+
+
+class MomentField(forms.DateTimeField):
+    """A date and time in Manila, with the browser's own picker."""
+
+    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M:%S", attrs={"type": "datetime-local", "step": 1})
