@@ -1,0 +1,1 @@
+"""Participants, users, agreements, standing and notices."""

@@ -1,0 +1,120 @@
+"""Users. Each has one role, and the role alone decides what it may do."""
+
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+
+from accounts.models.participants import Grid, Participant
+from core.areas import Area
+
+
+class Role(models.TextChoices):
+    ADMINISTRATOR = "administrator", "Administrator"
+    MARKET_OFFICER = "market_officer", "Market officer"
+    BILLING_OFFICER = "billing_officer", "Billing officer"
+    AUDITOR = "auditor", "Auditor"
+    AREA_OFFICE = "area_office", "Area office"
+    PARTICIPANT_ADMIN = "participant_admin", "Company administrator"
+    TRADER = "trader", "Trader"
+    VIEWER = "viewer", "Viewer"
+
+
+STAFF_AREAS: dict[str, frozenset[str]] = {
+    Role.ADMINISTRATOR: frozenset(Area),
+    Role.MARKET_OFFICER: frozenset({Area.PARTICIPANTS, Area.AUCTION, Area.METERING, Area.SETUP}),
+    Role.BILLING_OFFICER: frozenset({Area.METERING, Area.BILLING, Area.COLLECTIONS, Area.SETUP}),
+    Role.AUDITOR: frozenset(),
+}
+PARTICIPANT_ROLES = (Role.PARTICIPANT_ADMIN, Role.TRADER, Role.VIEWER)
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username__iexact=username)
+
+    def create_user(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(username=username, **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        return self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
+    name = models.CharField(max_length=200)
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=20, choices=Role)
+    participant = models.ForeignKey(Participant, models.PROTECT, null=True, blank=True, related_name="users")
+    grid = models.ForeignKey(
+        Grid, models.PROTECT, null=True, blank=True, related_name="+", help_text="For an area office: its grid."
+    )
+    is_active = models.BooleanField("may sign in", default=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "username"
+    REQUIRED_FIELDS: ClassVar[list[str]] = ["name", "email"]
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"), name="username_in_any_case", violation_error_message="This username is taken."
+            ),
+            # Staff can never be a bidder's user too, which would open its sealed bids to them (IRR 6a).
+            models.CheckConstraint(
+                name="participant_goes_with_role",
+                condition=Q(role__in=PARTICIPANT_ROLES, participant__isnull=False)
+                | (~Q(role__in=PARTICIPANT_ROLES) & Q(participant__isnull=True)),
+                violation_error_message=(
+                    "A company administrator, trader or viewer belongs to a participant, and no other role does."
+                ),
+            ),
+            models.CheckConstraint(
+                name="grid_goes_with_role",
+                condition=Q(role=Role.AREA_OFFICE, grid__isnull=False)
+                | (~Q(role=Role.AREA_OFFICE) & Q(grid__isnull=True)),
+                violation_error_message="An area office has a grid, and no other role does.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role in STAFF_AREAS
+
+    @property
+    def is_superuser(self) -> bool:
+        return self.role == Role.ADMINISTRATOR
+
+    @property
+    def areas(self) -> frozenset[str]:
+        """The areas in which this officer may act."""
+        return STAFF_AREAS.get(self.role, frozenset()) if self.is_active else frozenset()
+
+    @property
+    def may_act(self) -> bool:
+        """Whether a participant's user may commit its company, and not only look."""
+        return self.is_active and self.role in (Role.PARTICIPANT_ADMIN, Role.TRADER)
+
+    def can(self, area: str) -> bool:
+        return area in self.areas
+
+    def acts_for(self, participant_id: int | None) -> bool:
+        return self.may_act and self.participant_id == participant_id
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        """Django's per-model permissions are not used; the admin asks `can` instead."""
+        return self.is_active and self.is_superuser
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_active and self.is_staff

@@ -1,0 +1,54 @@
+"""Reading participants, their agreements and their standing."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+
+from accounts import rules
+from accounts.models import Agreement, Bar, Grid, MonthlyLoad, Participant
+
+
+def grids_by_code() -> dict[str, Grid]:
+    return {grid.code.upper(): grid for grid in Grid.objects.all()}
+
+
+def participants_by_code() -> dict[str, Participant]:
+    return {participant.code.upper(): participant for participant in Participant.objects.select_related("grid")}
+
+
+def agreements_in_force(day: date) -> QuerySet[Agreement]:
+    return Agreement.objects.filter(
+        Q(terminated_from=None) | Q(terminated_from__gt=day), from_date__lte=day, to_date__gte=day
+    )
+
+
+def maximum_bids(agreements: Iterable[Agreement]) -> dict[Agreement, rules.MaximumBid]:
+    """Work out each agreement's Maximum Bid Allowed, in one query at most."""
+    agreements = list(agreements)
+    phase_two = [each.participant_id for each in agreements if each.phase == Agreement.Phase.NOT_SELF_GENERATING]
+    monthly_kw: dict[int, dict[str, Decimal]] = defaultdict(dict)
+    for load in MonthlyLoad.objects.filter(participant__in=phase_two):
+        monthly_kw[load.participant_id][load.month] = load.kw
+    return {
+        each: rules.phase_one_mba(dependable_kw=each.dependable_kw, facility_limit_kw=each.facility_limit_kw)
+        if each.phase == Agreement.Phase.SELF_GENERATING
+        else rules.phase_two_mba(
+            monthly_kw=monthly_kw[each.participant_id],
+            start_date=each.from_date,
+            facility_limit_kw=each.facility_limit_kw,
+        )
+        for each in agreements
+    }
+
+
+def mba_kw_on(day: date, participant_ids: Collection[int]) -> dict[int, Decimal | None]:
+    """Return the MBA of those of these participants that have an agreement in force on the day."""
+    agreements = agreements_in_force(day).filter(participant__in=participant_ids)
+    return {agreement.participant_id: mba.kw for agreement, mba in maximum_bids(agreements).items()}
+
+
+def bars_at(moment: datetime, market: str) -> QuerySet[Bar]:
+    return Bar.objects.filter(Q(lifted_at=None) | Q(lifted_at__gt=moment), market=market, from_at__lte=moment)

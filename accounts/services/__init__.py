@@ -1,0 +1,1 @@
+"""Changing participants, their agreements and their users."""

@@ -1,0 +1,14 @@
+"""Signing in, and the pages that every participant has."""
+
+from django.contrib.auth import views as auth
+from django.urls import path
+
+from accounts.views import attachments
+
+urlpatterns = [
+    path("sign-in/", auth.LoginView.as_view(), name="login"),
+    path("sign-out/", auth.LogoutView.as_view(), name="logout"),
+    path("password/", auth.PasswordChangeView.as_view(), name="password_change"),
+    path("password/reset/", auth.PasswordResetView.as_view(), name="password_reset"),
+    path("attachments/<uuid:token>/", attachments.attachment, name="attachment"),
+]

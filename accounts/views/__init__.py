@@ -1,0 +1,1 @@
+"""The portal pages that every participant has."""

@@ -1,0 +1,66 @@
+"""Posting to the books."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import Participant
+from core import agenda
+from core.hours import Period, local_date
+from core.locks import lock
+from core.money import round_money
+from ledger.models import Account, Entry, Posting
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A credit if positive, a debit if negative."""
+
+    account: Account
+    amount: Decimal
+    participant: Participant | None = None
+
+
+def lock_accounts(market: str) -> None:
+    """Take this before acting on a balance. Every posting takes it, so the balance stays true until the commit."""
+    lock(f"ledger:{market}")
+
+
+@transaction.atomic(savepoint=False)
+def post(
+    *,
+    key: str,
+    market: str,
+    kind: str,
+    reference: str,
+    description: str,
+    legs: Iterable[Leg],
+    now: datetime,
+    effective_at: datetime | None = None,
+    period: Period | None = None,
+) -> Entry:
+    """Make one entry. It counts from `effective_at`, and belongs to that day's period unless another is given."""
+    # A participant's leg stays even at zero, so that its statement shows the entry.
+    legs = [leg for leg in legs if leg.amount or leg.participant]
+    if any(leg.amount != round_money(leg.amount) for leg in legs):
+        raise ValueError(f"{description}: the ledger takes whole centavos only.")
+    lock_accounts(market)
+    effective_at = effective_at or now
+    entry = Entry.objects.create(
+        key=key,
+        market=market,
+        kind=kind,
+        reference=reference,
+        description=description[:300],
+        period=str(period or Period.of(local_date(effective_at))),
+        effective_at=effective_at,
+        posted_at=now,
+    )
+    Posting.objects.bulk_create(
+        Posting(entry=entry, account=leg.account, participant=leg.participant, amount=leg.amount) for leg in legs
+    )
+    agenda.wake()
+    return entry
