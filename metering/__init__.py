@@ -1,0 +1,1 @@
+"""Readings, baselines, prices and tariffs."""

@@ -1,0 +1,1 @@
+"""Reading interval data as it stood at a given time."""

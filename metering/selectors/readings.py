@@ -1,0 +1,58 @@
+"""Hourly readings and baselines."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from metering.models import Baseline, Meter, Reading
+from metering.selectors.figures import Figure
+
+# The official meter prevails over a check meter (IRR 11b), and either over an estimate (ruling G7).
+BILLING_METERS = (Meter.OFFICIAL, Meter.CHECK, Meter.ESTIMATE)
+
+HourKey = tuple[int, date, int]  # participant, date, hour
+
+
+def hourly_readings(
+    participant_ids: Collection[int], first_date: date, last_date: date, *, as_of: datetime
+) -> dict[HourKey, dict[str, Figure]]:
+    """Return each hour's kWh by meter. An hour that lacks one of its intervals has no reading."""
+    rows = Reading.objects.filter(
+        participant__in=participant_ids, date__range=(first_date, last_date), received_at__lte=as_of
+    ).order_by("received_at", "id")
+    found: dict[HourKey, dict[str, Figure]] = defaultdict(dict)
+    parts: dict[tuple[HourKey, str, int], dict[int, Decimal]] = defaultdict(dict)
+    for participant_id, day, hour, meter, minutes, end_minute, kwh, upload_id, row in rows.values_list(
+        "participant", "date", "hour", "meter", "minutes", "end_minute", "kwh", "upload", "row"
+    ):
+        key = (participant_id, day, hour)
+        intervals = parts[key, meter, minutes]
+        intervals[end_minute] = kwh
+        if len(intervals) * minutes == 60:
+            found[key][meter] = Figure(sum(intervals.values(), Decimal(0)), upload_id, row)
+    return dict(found)
+
+
+def billing_meter(by_meter: Collection[str]) -> Meter | None:
+    """Return the meter on which an hour is billed, of those that have a reading for it."""
+    return next((meter for meter in BILLING_METERS if meter in by_meter), None)
+
+
+@dataclass(frozen=True)
+class Baselines:
+    """Every baseline that some customers had filed by a given time."""
+
+    _filed: dict[tuple[int, int], list[Baseline]]
+
+    @classmethod
+    def of(cls, participant_ids: Collection[int], *, as_of: datetime) -> "Baselines":
+        filed = defaultdict(list)
+        rows = Baseline.objects.filter(participant__in=participant_ids, received_at__lte=as_of)
+        for baseline in rows.order_by("-from_date", "-received_at", "-id"):
+            filed[baseline.participant_id, baseline.hour].append(baseline)
+        return cls(dict(filed))
+
+    def get(self, participant_id: int, day: date, hour: int) -> Baseline | None:
+        return next((each for each in self._filed.get((participant_id, hour), ()) if each.from_date <= day), None)

@@ -1,0 +1,56 @@
+"""When a file's rows count as received, and which dates they may change."""
+
+from datetime import date, datetime
+from functools import partial
+from typing import Any
+
+from django.db.models import Min, QuerySet
+
+from core.hours import at, format_day, local_date
+from core.loading import Loading
+from core.sheets import Row
+from metering.services import note_revision
+
+
+class Arrivals:
+    """Stamps the rows of interval data and, on leaving its `with` block, announces the dates that they touch."""
+
+    def __init__(self, loading: Loading) -> None:
+        self._loading = loading
+        self._spans: dict[datetime, tuple[date, date]] = {}
+
+    def __enter__(self) -> "Arrivals":
+        return self
+
+    def __exit__(self, error_type: type | None, *error: object) -> None:
+        if error_type is None:
+            for moment, span in self._spans.items():
+                self._loading.arrive(moment, partial(_announce, self._loading, *span))
+
+    def received_at(self, row: Row, day: date, hour: int, *, stated: datetime | None = None) -> datetime | None:
+        """Return when an hour's figure arrived, or None after a fault.
+
+        In a replay that is the stated time, or else when the hour ends. Otherwise it is now, whatever the file says:
+        a figure dated back would change what a past run is known to have used.
+        """
+        loading = self._loading
+        if loading.is_replay and not stated:
+            return at(day, hour)
+        if not loading.is_replay and at(day, hour - 1) >= loading.now:
+            loading.fault(row, "", f"hour {hour} of {format_day(day)} has not begun. Check the date.")
+            return None
+        moment = stated if stated and loading.is_replay else loading.now
+        first_date, last_date = self._spans.get(moment, (day, day))
+        self._spans[moment] = (min(first_date, day), max(last_date, day))
+        return moment
+
+
+def note_reach(loading: Loading, filed: QuerySet[Any]) -> None:
+    """Announce the past days that some newly filed rows, each in force from a date, reach back into."""
+    first_date = filed.aggregate(first=Min("from_date"))["first"]
+    if first_date and not loading.is_replay:
+        _announce(loading, first_date, local_date(loading.now), loading.now)
+
+
+def _announce(loading: Loading, first_date: date, last_date: date, now: datetime) -> None:
+    note_revision(first_date, last_date, cause=f"new data in {loading.upload.name}", now=now)

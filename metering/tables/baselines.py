@@ -1,0 +1,52 @@
+"""The baselines file."""
+
+from accounts.selectors import participants_by_code
+from accounts.tables import PARTICIPANT
+from core.areas import Area
+from core.loading import Loading, Table, register
+from core.money import format_quantity
+from core.sheets import Layout, columns
+from metering.models import Baseline
+from metering.services import file_baseline
+from metering.tables.arrival import note_reach
+
+COLUMNS = (
+    PARTICIPANT,
+    columns.hour("hour"),
+    columns.number("kw", places=6, minimum=0, maximum=10**12, help="Typical native load.", example="500"),
+    columns.number("self_generation_kw", places=6, minimum=0, maximum=10**12, optional=True),
+    columns.day("from", optional=True, help="Blank: every day if it is the first filing, else from today."),
+)
+
+
+def load_baselines(loading: Loading) -> None:
+    known = participants_by_code()
+    for row in loading.rows():
+        participant = loading.look_up(row, "participant", known, "participant")
+        if participant and loading.is_first(row, "hour", participant.pk, row["hour"], row["from"]):
+            is_new = file_baseline(
+                participant=participant,
+                hour=row["hour"],
+                kw=row["kw"],
+                self_generation_kw=row["self_generation_kw"],
+                from_date=row["from"],
+                now=loading.now,
+                upload=loading.upload,
+                row=row.number,
+            )
+            text = f"{participant.code}, hour {row['hour']}: {format_quantity(row['kw'])} kW"
+            loading.report.count(is_new=is_new, text=text)
+    note_reach(loading, Baseline.objects.filter(upload=loading.upload))
+
+
+register(
+    Table(
+        name="baselines",
+        title="Baselines",
+        help="Each customer's typical native load and self-generation, hour by hour.",
+        area=Area.METERING,
+        layouts=(Layout("baselines", COLUMNS),),
+        load=load_baselines,
+        rank=20,
+    )
+)

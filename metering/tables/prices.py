@@ -1,0 +1,66 @@
+"""The prices file."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from accounts.models import Grid
+from accounts.selectors import grids_by_code
+from core.areas import Area
+from core.loading import Loading, Table, register
+from core.sheets import Layout, columns
+from metering.models import Price
+from metering.selectors.rates import KWH_PER_MWH
+from metering.tables.arrival import Arrivals
+
+FIELDS = ("series", "grid_id", "date", "hour", "php_per_mwh", "received_at", "upload_id", "row")
+PLACE = (
+    columns.choice("series", Price.Series.values, example="ex_post"),
+    columns.code("grid", example="LUZ"),
+    columns.day("date"),
+    columns.hour("hour"),
+)
+RECEIVED = columns.moment("received_at", optional=True, help="Used in a replay.")
+PER_MWH = Layout(
+    "PHP/MWh",
+    (*PLACE, columns.number("php_per_mwh", places=6, minimum=-(10**9), maximum=10**9, example="6000"), RECEIVED),
+)
+PER_KWH = Layout(
+    "PHP/kWh",
+    (*PLACE, columns.number("php_per_kwh", places=9, minimum=-(10**6), maximum=10**6, example="6.00"), RECEIVED),
+)
+
+
+def load_prices(loading: Loading) -> None:
+    with Arrivals(loading) as arrivals:
+        loading.copy(Price, FIELDS, _records(loading, arrivals, grids_by_code()))
+
+
+def _records(loading: Loading, arrivals: Arrivals, grids: Mapping[str, Grid]) -> Iterator[tuple[Any, ...]]:
+    for row in loading.rows():
+        grid = loading.look_up(row, "grid", grids, "grid")
+        if not grid:
+            continue
+        key = (row["series"], grid.pk, row["date"], row["hour"])
+        if not loading.is_first(row, "hour", *key, row["received_at"] if loading.is_replay else None):
+            continue
+        if row["series"] == Price.Series.EX_POST:
+            moment = arrivals.received_at(row, row["date"], row["hour"], stated=row["received_at"])
+        else:  # a day-ahead price is known before its hour
+            moment = (row["received_at"] if loading.is_replay else None) or loading.now
+        price = row["php_per_mwh"] if loading.sheet.layout == PER_MWH else row["php_per_kwh"] * KWH_PER_MWH
+        if moment:
+            yield (*key, price, moment, loading.upload.pk, row.number)
+
+
+register(
+    Table(
+        name="prices",
+        title="Hourly prices",
+        help="Ex-post or IMEM day-ahead prices by grid. A later price for the same hour is a correction.",
+        area=Area.METERING,
+        layouts=(PER_MWH, PER_KWH),
+        load=load_prices,
+        rank=31,
+        bulk=True,
+    )
+)

@@ -1,0 +1,156 @@
+"""The readings file, in its three forms: a row an hour, a row an interval, and a row a day."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from math import gcd
+from typing import Any, NamedTuple
+
+from accounts.models import Participant
+from accounts.selectors import participants_by_code
+from accounts.tables import PARTICIPANT
+from core.areas import Area
+from core.hours import HOURS, format_day, format_moment, interval_hour
+from core.loading import Loading, Table, register
+from core.money import plain
+from core.sheets import Layout, Row, columns
+from metering.models import Meter, Reading
+from metering.tables.arrival import Arrivals
+
+HOUR_MINUTES = 60
+INTERVAL_MINUTES = (5, 15, 30, 60)
+FIELDS = ("participant_id", "meter", "date", "hour", "minutes", "end_minute", "kwh", "received_at", "upload_id", "row")
+
+KWH: dict[str, Any] = {"places": 6, "minimum": 0, "maximum": 10**12}
+OPTIONAL = (
+    columns.choice("meter", (Meter.OFFICIAL, Meter.CHECK, Meter.GENERATOR), optional=True, default=Meter.OFFICIAL),
+    columns.moment(
+        "received_at", optional=True, help="Used in a replay. A later row for the same hour is a correction."
+    ),
+)
+BY_HOUR = Layout(
+    "a row an hour",
+    (PARTICIPANT, columns.day("date"), columns.hour("hour"), columns.number("kwh", example="4600", **KWH), *OPTIONAL),
+)
+BY_INTERVAL = Layout(
+    "a row an interval",
+    (
+        PARTICIPANT,
+        columns.moment("interval_end"),
+        columns.number("kwh", example="1150", **KWH),
+        columns.integer("minutes", optional=True, help="5, 15, 30 or 60. Blank: told from the meter's other rows."),
+        *OPTIONAL,
+    ),
+)
+BY_DAY = Layout(
+    "a row a day",
+    (PARTICIPANT, columns.day("date"), *(columns.number(str(hour), blank=True, **KWH) for hour in HOURS), *OPTIONAL),
+)
+
+
+class Interval(NamedTuple):
+    row: Row
+    column: str
+    participant: Participant
+    day: date
+    hour: int
+    minutes: int = HOUR_MINUTES
+    end_minute: int = HOUR_MINUTES
+
+
+def load_readings(loading: Loading) -> None:
+    known = participants_by_code()
+    rows = ((row, who) for row in loading.rows() if (who := loading.look_up(row, "participant", known, "participant")))
+    intervals: Iterator[Interval]
+    if loading.sheet.layout == BY_HOUR:
+        intervals = (Interval(row, "kwh", who, row["date"], row["hour"]) for row, who in rows)
+    elif loading.sheet.layout == BY_DAY:
+        intervals = (
+            Interval(row, str(hour), who, row["date"], hour)
+            for row, who in rows
+            for hour in HOURS
+            if row[str(hour)] is not None
+        )
+    else:
+        intervals = iter(_stamped_intervals(loading, list(rows)))
+    with Arrivals(loading) as arrivals:
+        loading.copy(Reading, FIELDS, _records(loading, arrivals, intervals))
+
+
+def _records(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]) -> Iterator[tuple[Any, ...]]:
+    """A row that repeats another is left out; one that contradicts it is a fault, as nothing says which is right."""
+    seen: dict[tuple[Any, ...], tuple[int, Decimal]] = {}
+    latest: dict[tuple[Any, ...], datetime] = {}
+    for row, column, who, day, hour, minutes, end_minute in intervals:
+        stated, kwh = row["received_at"], row[column]
+        key = (who.pk, row["meter"], day, hour, minutes, end_minute)
+        first_row, first_kwh = seen.setdefault((*key, stated), (row.number, kwh))
+        if first_row != row.number:
+            what = f"{who.code}'s {row['meter']} meter in hour {hour} of {format_day(day)}"
+            if kwh != first_kwh:
+                loading.fault(row, column, f"row {first_row} gives {plain(first_kwh)} for {what}. Keep one of the two.")
+            else:
+                loading.report.warn(f"Row {row.number} repeats row {first_row} ({what}) and was left out.")
+            continue
+        if not loading.is_replay:
+            # All of a live file arrives at once, so a correction that stands above its original must not be undone.
+            if key in latest and (stated is None or stated < latest[key]):
+                continue
+            if stated:
+                latest[key] = stated
+        if moment := arrivals.received_at(row, day, hour, stated=stated):
+            yield (*key, kwh, moment, loading.upload.pk, row.number)
+
+
+def _stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) -> list[Interval]:
+    """Give each stamp its hour, and its length: the longest that fits all of its meter's stamps in the file."""
+    stamped = []
+    steps: dict[tuple[int, str], int] = defaultdict(lambda: HOUR_MINUTES)
+    for row, who in rows:
+        end = row["interval_end"]
+        day, hour, end_minute = interval_hour(end)
+        if end.second or end.microsecond or end_minute % min(INTERVAL_MINUTES):
+            loading.fault(
+                row, "interval_end", f"{end:%H:%M:%S} is not the end of a 5-, 15-, 30- or 60-minute interval."
+            )
+            continue
+        steps[who.pk, row["meter"]] = gcd(steps[who.pk, row["meter"]], end_minute)
+        stamped.append(Interval(row, "kwh", who, day, hour, end_minute=end_minute))
+    finer_on_record = _shortest_on_record(stamped)
+    intervals = []
+    for each in stamped:
+        meter = (each.participant.pk, each.row["meter"])
+        told = each.row["minutes"]
+        minutes = told or max(length for length in INTERVAL_MINUTES if steps[meter] % length == 0)
+        when = format_moment(each.row["interval_end"])
+        if minutes not in INTERVAL_MINUTES or each.end_minute % minutes:
+            loading.fault(each.row, "minutes", f"no 5-, 15-, 30- or 60-minute interval of {minutes} ends at {when}.")
+        elif not told and (finer := finer_on_record.get((*meter, each.day), HOUR_MINUTES)) < minutes:
+            cause = f"this meter has {finer}-minute readings that day, so {when} is unclear. Add a minutes column."
+            loading.fault(each.row, "interval_end", cause)
+        else:
+            intervals.append(each._replace(minutes=minutes))
+    return intervals
+
+
+def _shortest_on_record(intervals: list[Interval]) -> dict[tuple[int, str, date], int]:
+    rows = Reading.objects.filter(
+        participant__in={each.participant.pk for each in intervals}, date__in={each.day for each in intervals}
+    )
+    lengths = rows.values_list("participant", "meter", "date", "minutes").distinct().order_by("-minutes")
+    return {(participant_id, meter, day): minutes for participant_id, meter, day, minutes in lengths}
+
+
+register(
+    Table(
+        name="readings",
+        title="Meter readings",
+        help="kWh from official, check and generator meters. A later reading for the same hour is a correction.",
+        area=Area.METERING,
+        layouts=(BY_HOUR, BY_INTERVAL, BY_DAY),
+        load=load_readings,
+        rank=30,
+        bulk=True,
+    )
+)
