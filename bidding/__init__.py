@@ -1,0 +1,1 @@
+"""Bulletins, bids, receipts and the auction."""

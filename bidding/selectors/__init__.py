@@ -1,0 +1,1 @@
+"""Reading bulletins, bids and auction results."""

@@ -1,0 +1,75 @@
+"""Reading bids. Until the cut-off only the bidder can, so every page comes through here (IRR 6a, ruling E4)."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from django.db.models import Q, QuerySet
+
+from accounts.models import Participant, User
+from bidding.models import Auction, Bid
+from bidding.rules import bids as rules
+from bidding.rules.bids import BidStatus, Verdict
+
+RECEIPT_ORDER = ("received_at", "id")
+
+
+def readable_bids(user: User, *, now: datetime) -> QuerySet[Bid]:
+    """Return the bids that a user may read, bidder's name and all."""
+    unsealed = Q(delivery_date__lt=rules.first_open_date(now))
+    if user.is_staff:
+        return Bid.objects.filter(unsealed)
+    if user.participant_id is None:
+        return Bid.objects.none()
+    return Bid.objects.filter(Q(participant=user.participant_id) | unsealed & Q(participant__host=user.participant_id))
+
+
+def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple[Bid, bool]]:
+    """Return all bids as received, by area, date and time (IRR 6b-c), each with whether the user may know whose it is.
+
+    Before the cut-off there is no summary. A bidder gets its own grid's rows, and a utility its embedded customers'.
+    """
+    if delivery_date >= rules.first_open_date(now):
+        return []
+    named = readable_bids(user, now=now).filter(delivery_date=delivery_date)
+    rows = named
+    if user.participant and user.participant.is_bidder:
+        rows = named | Bid.objects.filter(delivery_date=delivery_date, grid=user.participant.grid_id)
+    named_ids = set(named.values_list("id", flat=True))
+    bids = with_status(rows.select_related("participant", "grid").order_by("grid__name", *RECEIPT_ORDER), now=now)
+    return [(bid, bid.pk in named_ids) for bid in bids]
+
+
+def with_status(bids: Iterable[Bid], *, now: datetime) -> list[Bid]:
+    """Set each bid's `status`, which follows from what its bidder sent after it."""
+    bids = list(bids)
+    dates = {bid.delivery_date for bid in bids}
+    cleared = set(Auction.objects.filter(delivery_date__in=dates).values_list("delivery_date", flat=True))
+    received: dict[tuple[int, date], dict[int, str]] = defaultdict(dict)
+    rows = Bid.objects.filter(delivery_date__in=dates, participant__in={bid.participant_id for bid in bids})
+    for pk, participant_id, day, verdict in rows.order_by(*RECEIPT_ORDER).values_list(
+        "id", "participant", "delivery_date", "verdict"
+    ):
+        received[participant_id, day][pk] = verdict
+    statuses: dict[int, BidStatus] = {}
+    for (_, day), verdicts in received.items():
+        is_closed = day in cleared or now > rules.cut_off_at(day)
+        statuses.update(zip(verdicts, rules.statuses(list(verdicts.values()), is_closed=is_closed), strict=True))
+    for bid in bids:
+        bid.status = statuses[bid.pk]
+    return bids
+
+
+def standing_bids(bids: QuerySet[Bid]) -> list[Bid]:
+    """Return, of these, each bidder's last accepted bid for each date, unless it was cancelled (IRR 5g)."""
+    last_words = (
+        bids.filter(verdict__in=[Verdict.ACCEPTED, Verdict.CANCELLATION])
+        .order_by("participant_id", "delivery_date", "-received_at", "-id")
+        .distinct("participant_id", "delivery_date")
+    )
+    return [bid for bid in last_words if bid.verdict == Verdict.ACCEPTED]
+
+
+def standing_bid(bidder: Participant, delivery_date: date) -> Bid | None:
+    """For the bidder's own pages."""
+    return next(iter(standing_bids(Bid.objects.filter(participant=bidder, delivery_date=delivery_date))), None)

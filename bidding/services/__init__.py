@@ -1,0 +1,1 @@
+"""Writing bulletins, bids and auction results."""
