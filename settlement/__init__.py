@@ -1,0 +1,1 @@
+"""The statement engine, shared by every market."""

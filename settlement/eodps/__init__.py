@@ -1,0 +1,1 @@
+"""Billing for NPC's Enhanced One Day Power Sales Program."""

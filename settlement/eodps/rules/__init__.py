@@ -1,0 +1,1 @@
+"""The billing rules of the E-ODPS IRR, as pure functions."""

@@ -1,0 +1,1 @@
+"""Making E-ODPS bills and statements."""

@@ -1,0 +1,113 @@
+"""Whether a customer's account covers an awarded day (IRR 2i, ruling E9)."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+from django.urls import reverse
+
+from accounts.models import Participant
+from accounts.notices import notify
+from bidding.selectors.awards import awards
+from core.areas import Market
+from core.hours import at, format_day
+from core.money import format_peso, round_money
+from ledger.selectors import balances
+from settlement.eodps.rules import bills as rules
+from settlement.models import Document
+
+
+@dataclass(frozen=True)
+class Funding:
+    credit: Decimal
+    unbilled_cost: Decimal
+    day_cost: Decimal
+
+    @property
+    def is_funded(self) -> bool:
+        return rules.is_funded(credit=self.credit, unbilled_cost=self.unbilled_cost, day_cost=self.day_cost)
+
+    @property
+    def available(self) -> Decimal:
+        return self.credit - self.unbilled_cost
+
+    def __str__(self) -> str:
+        return (
+            f"a balance of {format_peso(self.credit)}, less {format_peso(self.unbilled_cost)} for earlier awarded days "
+            f"not yet billed, against a contract cost of {format_peso(self.day_cost)}"
+        )
+
+
+def awarded_customers(day: date) -> QuerySet[Participant]:
+    return Participant.objects.filter(pk__in=awards().filter(delivery_date=day).values("participant")).select_related(
+        "grid"
+    )
+
+
+def funding_of(participant_ids: Collection[int], day: date, *, as_of: datetime) -> dict[int, Funding]:
+    """Set each account, as it stood at a moment, against a day's awards. A payment counts from its value time."""
+    billed = Document.objects.filter(
+        kind=Document.Kind.DAILY,
+        participant=OuterRef("participant"),
+        first_date=OuterRef("delivery_date"),
+        issued_at__lte=as_of,
+    )
+    unbilled = awards().filter(~Exists(billed), participant__in=participant_ids, delivery_date__lte=day)
+    earlier_cost: dict[int, Decimal] = defaultdict(Decimal)
+    day_cost: dict[int, Decimal] = defaultdict(Decimal)
+    for participant_id, awarded_date, cost in unbilled.values_list("participant", "delivery_date").annotate(
+        cost=Sum(F("kw") * F("day_ahead_price"))
+    ):
+        (day_cost if awarded_date == day else earlier_cost)[participant_id] += round_money(cost)
+    credit = balances(participant_ids, market=Market.EODPS, at=as_of)
+    return {pk: Funding(credit[pk], earlier_cost[pk], day_cost[pk]) for pk in participant_ids}
+
+
+def warn_of_shortfalls(day: date, *, now: datetime) -> None:
+    """When awards are published, tell each winner whose account does not cover them yet."""
+    for customer, funding in _short(day, as_of=now):
+        shortfall = funding.day_cost - funding.available
+        notify(
+            customer,
+            kind="funding_warning",
+            key=f"funding_warning:{customer.pk}:{day}",
+            subject=f"Pay {format_peso(shortfall)} before {format_day(day)} to fund your award",
+            body=(
+                f"Your account does not cover your award for {format_day(day)}: it has {funding}.\n\n"
+                f"If {format_peso(shortfall)} has not arrived by 00:00 of that day, what you draw is billed at no less "
+                "than the applicable rate plus 10%. Bills issued before then can change the amount needed."
+            ),
+            clause="E-ODPS IRR 2i",
+            link=reverse("account"),
+            amount=-shortfall,
+            due_at=at(day),
+            now=now,
+        )
+
+
+def announce_unfunded(day: date, *, now: datetime) -> None:
+    """At 00:00, tell each winner whose day is unfunded, so that it can choose to run its own plant instead."""
+    for customer, funding in _short(day, as_of=at(day)):
+        notify(
+            customer,
+            kind="unfunded",
+            key=f"unfunded:{customer.pk}:{day}",
+            subject=f"Your award for {format_day(day)} is unfunded",
+            body=(
+                f"At 00:00 your account had {funding}.\n\n"
+                "The contract cost is still due, and what you draw that day is billed at no less than the applicable "
+                "rate plus 10%. You may go on bidding."
+            ),
+            clause="E-ODPS IRR 2i",
+            link=reverse("account"),
+            now=now,
+        )
+
+
+def _short(day: date, *, as_of: datetime) -> list[tuple[Participant, Funding]]:
+    customers = awarded_customers(day).in_bulk()
+    fundings = funding_of(customers, day, as_of=as_of)
+    return [(customers[pk], funding) for pk, funding in fundings.items() if not funding.is_funded]

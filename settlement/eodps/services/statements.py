@@ -1,0 +1,152 @@
+"""The monthly statement of account (IRR 14a, ruling E12)."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.urls import reverse
+
+from accounts.models import Agreement, Participant
+from accounts.notices import notify
+from bidding.selectors.awards import awards
+from core.areas import Market
+from core.hours import Period, format_day, local_date
+from core.money import ZERO, format_peso
+from ledger.models import Account, Posting
+from ledger.selectors import balance, postings
+from ledger.services import lock_accounts
+from settlement.drafts import Draft, LineDraft
+from settlement.eodps.models import TermContract
+from settlement.eodps.rules.bills import monthly_due_at
+from settlement.eodps.services.daily import lock_billing
+from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities
+from settlement.models import Document, Line
+from settlement.services.documents import issue
+
+
+@transaction.atomic
+def issue_statements(period: Period, *, now: datetime) -> list[str]:
+    """Issue the period's statements that are still to come. One whose bills are held is held too, and alone."""
+    lock_billing()
+    lock_accounts(Market.EODPS)
+    unbilled, holds = _unbilled(period), []
+    issued = Document.objects.filter(market=Market.EODPS, period=str(period))
+    for participant in _addressees(period).exclude(
+        pk__in=issued.filter(kind=Document.Kind.STATEMENT).values("participant")
+    ):
+        if waits_for := unbilled.get(participant.pk):
+            holds.append(f"{participant}: waits for {', '.join(waits_for)}.")
+        else:
+            _announce(issue(_draft_statement(participant, period, now=now), now=now), now=now)
+    for host in host_utilities().exclude(pk__in=issued.filter(kind=Document.Kind.EMBEDDED).values("participant")):
+        if waiting := [customer.code for customer in host.embedded.all() if customer.pk in unbilled]:
+            holds.append(f"{host}: its summary waits for the bills of {', '.join(waiting)}.")
+        else:
+            issue(draft_embedded_summary(host, period), now=now)
+    return holds
+
+
+def _unbilled(period: Period) -> dict[int, list[str]]:
+    """Name each participant's bills, of this period or before, that are still to be issued.
+
+    Counting earlier periods keeps each participant's statements in order, so that each opens where the last closed.
+    """
+    bills = Document.objects.filter(participant=OuterRef("participant"))
+    daily = bills.filter(kind=Document.Kind.DAILY, first_date=OuterRef("delivery_date"))
+    days = awards().filter(~Exists(daily), delivery_date__lte=period.last_date)
+    found = defaultdict(list)
+    for participant_id, day in days.values_list("participant", "delivery_date").distinct().order_by("delivery_date"):
+        found[participant_id].append(f"the daily bill of {format_day(day)}")
+    billed = set(Document.objects.filter(kind=Document.Kind.TERM).values_list("participant", "period"))
+    for contract in TermContract.objects.binding().filter(from_period__lte=str(period)):
+        for each in contract.periods():
+            if each <= period and (contract.participant_id, str(each)) not in billed:
+                found[contract.participant_id].append(f"the term bill of {each.label}")
+    return dict(found)
+
+
+def _addressees(period: Period) -> QuerySet[Participant]:
+    """Everybody who could trade in the period, hosts one who could, or has ever had money on its account."""
+    dates = (period.first_date, period.last_date)
+    agreed = Agreement.objects.filter(
+        Q(terminated_from=None) | Q(terminated_from__gt=period.first_date),
+        from_date__lte=dates[1],
+        to_date__gte=dates[0],
+    )
+    posted = Posting.objects.filter(entry__market=Market.EODPS, entry__period__lte=str(period))
+    return Participant.objects.filter(
+        Q(pk__in=agreed.values("participant"))
+        | Q(pk__in=host_utilities())
+        | Q(pk__in=posted.exclude(participant=None).values("participant"))
+        | Q(pk__in=TermContract.objects.in_force(str(period)).values("participant"))
+    )
+
+
+def _draft_statement(participant: Participant, period: Period, *, now: datetime) -> Draft:
+    """Gather every entry on the account, of this period or before, that no earlier statement reported."""
+    earlier = Document.objects.filter(participant=participant, market=Market.EODPS, kind=Document.Kind.STATEMENT).defer(
+        "hourly"
+    )
+    previous = earlier.order_by("id").last()
+    reported = Line.objects.filter(document__participant=participant, entry=OuterRef("entry"))
+    unreported = postings(market=Market.EODPS).filter(
+        ~Exists(reported), participant=participant, entry__period__lte=str(period)
+    )
+    gathered = list(unreported.select_related("entry").order_by("entry__effective_at", "id"))
+    bills = Document.objects.defer("hourly").filter(entry__in=[posting.entry_id for posting in gathered])
+    bill_of = {bill.entry_id: bill for bill in bills}
+    lines = sorted(
+        (_line(posting, bill_of.get(posting.entry_id)) for posting in gathered),
+        key=lambda line: line.day or period.last_date,
+    )
+    opening_balance = (previous.closing_balance if previous else None) or ZERO
+    interim = [bill.number for bill in bill_of.values() if bill.is_interim]
+    return Draft(
+        key=f"eodps:statement:{participant.pk}:{period}",
+        market=Market.EODPS,
+        kind=Document.Kind.STATEMENT,
+        participant=participant,
+        period=period,
+        first_date=period.first_date,
+        last_date=period.last_date,
+        lines=lines,
+        opening_balance=opening_balance,
+        due_at=monthly_due_at(period, issued_at=now),
+        kwh=sum((bill.kwh or ZERO for bill in bill_of.values()), ZERO),
+        is_interim=bool(interim),
+        remarks=[f"Made on a check meter or an approved estimate, and so interim (IRR 11b): {', '.join(interim)}."]
+        if interim
+        else [],
+        basis={"security": balance(participant, market=Market.EODPS, account=Account.SECURITY, at=now)},
+    )
+
+
+def _line(posting: Posting, bill: Document | None) -> LineDraft:
+    entry = posting.entry
+    return LineDraft(
+        code=entry.kind,
+        description=entry.description,
+        amount=posting.amount,
+        section=Line.Section.CHARGES if bill else Line.Section.PAYMENTS,
+        day=bill.last_date if bill and not bill.corrects_id else local_date(entry.effective_at),
+        reference=entry.reference,
+        kwh=bill.kwh if bill else None,
+        entry_id=entry.pk,
+    )
+
+
+def _announce(statement: Document, *, now: datetime) -> None:
+    closing = statement.closing_balance or ZERO
+    standing = f"{format_peso(abs(closing))} {'due from you' if closing < 0 else 'to your credit'}"
+    notify(
+        statement.participant,
+        kind="statement",
+        key=statement.key,
+        subject=f"Your statement of account for {Period.parse(statement.period).label}",
+        body=f"{statement} closes with {standing}. You may question it within 60 days.",
+        clause="E-ODPS IRR 14",
+        link=reverse("document", args=[statement.token]),
+        amount=closing,
+        now=now,
+    )

@@ -1,0 +1,1 @@
+"""Money received from and returned to participants."""

@@ -1,0 +1,5 @@
+"""Payment tables."""
+
+from settlement.payments.models.payments import Payment
+
+__all__ = ["Payment"]
