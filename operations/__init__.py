@@ -1,0 +1,1 @@
+"""Running Tuos: servers, scheduler, the Today page, replay and the demo."""

@@ -1,0 +1,63 @@
+"""`tuos load`: take files into the live database, through the same door as the admin's uploads."""
+
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from core import clock
+from core.loading import TABLES
+from core.loading.services import faults_of, keep, load
+from core.models import Upload
+from core.sheets import BadFile
+from operations.inputs import add_date_order, files_under, input_files
+from operations.replay.engine import InputFile
+
+
+class Command(BaseCommand):
+    help = "Load files, or folders of them. Each loads whole or not at all, and the first bad one stops the rest."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "paths", nargs="+", type=Path, metavar="FILE", help="named after its table, such as readings.csv"
+        )
+        parser.add_argument("--table", choices=sorted(TABLES), help="the table, for files with other names")
+        parser.add_argument("--check", action="store_true", help="say what each file would do, and load nothing")
+        add_date_order(parser)
+
+    def handle(
+        self, *args: Any, paths: list[Path], table: str | None, check: bool, date_order: str, **options: Any
+    ) -> None:
+        if not table and len(paths) > 1 and str(paths[0]) in TABLES and not paths[0].exists():
+            table, paths = str(paths[0]), paths[1:]
+        for file in sorted(self._files(paths, table), key=lambda file: (file.table.rank, file.name)):
+            now = clock.now()
+            upload = keep(
+                table=file.table, name=file.name, content=file.content, by=None, now=now, date_order=date_order
+            )
+            report = load(
+                upload, now=now, preview=check, progress=lambda rows: self.stderr.write(f"{rows:,} rows read")
+            )
+            if upload.state == Upload.State.FAULTY:
+                raise CommandError(f"Nothing was loaded from {file.name}.\n{BadFile(file.name, faults_of(upload))}")
+            outcome = upload.get_state_display().lower()
+            if upload.report:
+                outcome += f"; {report.added:,} added, {report.changed:,} changed, {report.unchanged:,} as on record"
+            self.stdout.write(f"{file.name} ({file.table.title}): {outcome}.")
+            for warning in report.warnings:
+                self.stderr.write(f"{file.name}: {warning}")
+
+    def _files(self, paths: list[Path], table: str | None) -> list[InputFile]:
+        if absent := [path for path in paths if not path.exists()]:
+            raise CommandError(f"There is no file or folder {absent[0]}.")
+        try:
+            if table:
+                return [InputFile(TABLES[table], path.name, path.read_bytes()) for path in files_under(paths)]
+            files, unknown = input_files(paths)
+        except OSError as error:
+            raise CommandError(f"{error.filename}: {error.strerror}.") from None
+        if unknown:
+            raise CommandError(
+                f"{unknown[0]} is not named after a table. Say which with --table: {', '.join(sorted(TABLES))}."
+            )
+        return files

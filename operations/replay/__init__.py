@@ -1,0 +1,1 @@
+"""Running the markets through time from a folder of files, with the very services that run live."""

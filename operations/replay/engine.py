@@ -1,0 +1,97 @@
+"""The replay's clock: it jumps from one arrival or duty to the next."""
+
+import heapq
+from collections.abc import Iterable
+from datetime import date, datetime
+from itertools import count
+from typing import NamedTuple
+
+from core import agenda, approval
+from core.hours import at
+from core.loading import Report, Table
+from core.loading.context import Arrival
+from core.loading.services import faults_of, keep, load
+from core.models import Approval, DutyRecord, Upload
+from core.sheets import BadFile
+
+BEGINNING = at(date(1990, 1, 1))
+
+
+class InputFile(NamedTuple):
+    table: Table
+    name: str
+    content: bytes
+
+
+class DutyFailed(Exception):
+    """A duty raised an error, so the replay's results would be incomplete."""
+
+
+class Replay:
+    def __init__(self, *, start: datetime = BEGINNING) -> None:
+        self.now = start
+        self._arrivals: list[tuple[datetime, int, Arrival]] = []
+        self._order = count()
+        self._agenda: list[agenda.Item] | None = None
+        self._reports: list[tuple[str, Report]] = []
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{name}: {warning}" for name, report in self._reports for warning in report.warnings]
+
+    def load(self, files: Iterable[InputFile], *, date_order: str = "") -> None:
+        """Load files as if they were there from the start, approved. Rows with a time wait for it. Raises BadFile."""
+        for table, name, content in sorted(files, key=lambda file: (file.table.rank, file.name)):
+            upload = keep(table=table, name=name, content=content, by=None, now=self.now, date_order=date_order)
+            report = load(upload, now=self.now, schedule=self.schedule)
+            if upload.state == Upload.State.FAULTY:
+                raise BadFile(name, faults_of(upload))
+            self._reports.append((name, report))
+        self._approve_all()
+
+    def schedule(self, moment: datetime, arrival: Arrival) -> None:
+        heapq.heappush(self._arrivals, (moment, next(self._order), arrival))
+
+    def run(self, until: datetime) -> None:
+        """Play all up to and including a moment. What arrives at an instant comes before its duties."""
+        agenda.woken.connect(self._forget_agenda)
+        self._forget_agenda()
+        while True:
+            ready = self._ready(until)
+            next_duty_at = max(ready[0].task.due_at, self.now) if ready else until
+            if self._arrivals and self._arrivals[0][0] <= next_duty_at:
+                self._deliver(max(self._arrivals[0][0], self.now))
+            elif ready:
+                self.now = next_duty_at
+                for item in ready:
+                    if item.task.due_at <= self.now:
+                        self._perform(item)
+                self._forget_agenda()
+            else:
+                self.now = max(until, self.now)
+                return
+
+    def _forget_agenda(self, **signal: object) -> None:
+        self._agenda = None
+
+    def _ready(self, until: datetime) -> list[agenda.Item]:
+        """A held task is tried again only once something has woken it: here the passing of time changes nothing."""
+        if self._agenda is None:
+            self._agenda = [item for item in agenda.pending(until) if not (item.record and item.record.retry_at)]
+        return self._agenda
+
+    def _deliver(self, moment: datetime) -> None:
+        self.now = moment
+        while self._arrivals and self._arrivals[0][0] <= moment:
+            heapq.heappop(self._arrivals)[2](moment)
+        self._approve_all()
+
+    def _perform(self, item: agenda.Item) -> None:
+        record = agenda.run_task(item.duty.name, item.task, now=self.now)
+        if record is None or record.state == DutyRecord.State.FAILED:
+            raise DutyFailed(f"{item.task.title} failed: {' '.join(record.reasons) if record else 'it is locked'}")
+        self._approve_all()
+
+    def _approve_all(self) -> None:
+        for waiting in Approval.objects.filter(state=Approval.State.WAITING).order_by("id"):
+            approval.approve(waiting, by=None, now=self.now)

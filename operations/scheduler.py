@@ -1,0 +1,66 @@
+"""Asks PostgreSQL what is due, and hands it to the RQ workers. Redis only carries the jobs, and may lose them."""
+
+import hashlib
+import logging
+import time
+import uuid
+from datetime import datetime, timedelta
+
+import django_rq
+import psycopg
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError, close_old_connections, connection
+from redis import RedisError
+
+from core import agenda, clock
+
+logger = logging.getLogger(__name__)
+
+ROUND = timedelta(minutes=1)
+RETRY_SECONDS = 2
+SHORTEST_REST_SECONDS = 0.2
+
+
+def perform(duty_name: str, subject: str, due_at: datetime, title: str) -> None:
+    """The one RQ job."""
+    close_old_connections()
+    agenda.run_task(duty_name, agenda.Task(subject, due_at, title), now=clock.now())
+
+
+def dispatch(now: datetime) -> datetime:
+    """Queue every task that is ready and not already in a queue. Returns when to look again."""
+    queues = {name: django_rq.get_queue(name) for name in settings.RQ_QUEUES}
+    queued = {job_id.partition("-")[0] for queue in queues.values() for job_id in queue.get_job_ids()}
+    look_again_at = now + ROUND
+    for item in agenda.pending(look_again_at):
+        duty, task = item.duty, item.task
+        mark = hashlib.sha256(f"{duty.name}:{task.subject}".encode()).hexdigest()[:24]
+        if task.due_at > now:
+            look_again_at = min(look_again_at, task.due_at)
+        elif item.is_ready(now) and mark not in queued:
+            arguments = (duty.name, task.subject, task.due_at, task.title)
+            queues[duty.queue].enqueue(
+                perform, *arguments, job_id=f"{mark}-{uuid.uuid4().hex}", result_ttl=0, failure_ttl=86400
+            )
+    return look_again_at
+
+
+def run_forever() -> None:
+    """Look each minute, at each task's own instant, and whenever a commit says that there may be new work."""
+    while True:
+        try:
+            _listen_and_dispatch()
+        except (DatabaseError, InterfaceError, RedisError, psycopg.Error) as error:
+            logger.warning("The scheduler cannot reach a server, and will try again: %s", error)
+            connection.close()
+            time.sleep(RETRY_SECONDS)
+
+
+def _listen_and_dispatch() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(f"LISTEN {agenda.WAKE_CHANNEL}")
+    while True:
+        rest = (dispatch(clock.now()) - clock.now()).total_seconds()
+        if list(connection.connection.notifies(timeout=max(rest, 0.001), stop_after=1)):
+            time.sleep(SHORTEST_REST_SECONDS)  # let a burst of commits share one round
+            list(connection.connection.notifies(timeout=0))

@@ -1,0 +1,6 @@
+"""The portal's home."""
+
+from django.urls import path
+from django.views.generic import TemplateView
+
+urlpatterns = [path("", TemplateView.as_view(template_name="base.html"), name="home")]

@@ -1,0 +1,1 @@
+"""What the tests share: a small fictional market, and ways to move it through time."""
