@@ -29,8 +29,15 @@ def send(mail: Mail, *, now: datetime) -> None:
     try:
         EmailMessage(mail.subject, mail.body, to=[mail.recipient], headers=headers).send()
     except smtplib.SMTPRecipientsRefused as error:
-        if any(code < PERMANENT_FAILURE for code, _ in error.recipients.values()):
-            raise
-        mail.refused = True
+        _give_up_or_retry(mail, code=min(code for code, _ in error.recipients.values()))
+    except smtplib.SMTPDataError as error:
+        _give_up_or_retry(mail, code=error.smtp_code)
     mail.sent_at = now
     mail.save(update_fields=["sent_at", "refused"])
+
+
+def _give_up_or_retry(mail: Mail, *, code: int) -> None:
+    """Staff and the log see a failure, so the server's own words stay out: they may name a sealed receipt's bidder."""
+    if code < PERMANENT_FAILURE:
+        raise smtplib.SMTPException(f"The mail server put the message off, with code {code}.") from None
+    mail.refused = True
