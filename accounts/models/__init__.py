@@ -1,7 +1,7 @@
 """Account tables."""
 
 from accounts.models.agreements import Agreement, Bar, MonthlyLoad
-from accounts.models.notices import Attachment, Notice, NoticeRead
+from accounts.models.notices import Attachment, Notice, NoticePrint, NoticeRead
 from accounts.models.participants import Grid, Participant
 from accounts.models.users import Role, User
 
@@ -12,6 +12,7 @@ __all__ = [
     "Grid",
     "MonthlyLoad",
     "Notice",
+    "NoticePrint",
     "NoticeRead",
     "Participant",
     "Role",

@@ -40,6 +40,22 @@ class Notice(models.Model):
     def __str__(self) -> str:
         return self.subject
 
+    def get_absolute_url(self) -> str:
+        return reverse("notice", args=[self.token])
+
+
+class NoticePrint(models.Model):
+    """A legal notice's PDF. It is rendered once, so that every copy is the same."""
+
+    notice = models.OneToOneField(Notice, models.PROTECT, related_name="+")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.file.name
+
 
 class NoticeRead(models.Model):
     notice = models.ForeignKey(Notice, models.PROTECT, related_name="reads")
