@@ -1,12 +1,5 @@
-"""Set-up, approvals and imports."""
+"""Set-up, approvals, imports and duties. Importing a module registers its pages."""
 
-from django.http import HttpResponse
+from core.admin import approvals, duties, imports, setup
 
-from core.areas import Area
-from core.staff import render_staff, staff_page
-from core.web import SignedInRequest
-
-
-@staff_page("imports/<int:pk>/", area=Area.SETUP)
-def upload(request: SignedInRequest, **kwargs: int) -> HttpResponse:
-    return render_staff(request, "staff/base.html", title="Import")
+__all__ = ["approvals", "duties", "imports", "setup"]

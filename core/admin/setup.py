@@ -1,0 +1,120 @@
+"""The operator's details, its holidays and its dated settings."""
+
+from collections import defaultdict
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from core import clock, dated, workflow
+from core.actions import attempt
+from core.approval import request_approval
+from core.areas import Area
+from core.hours import format_day
+from core.models import Approval, Holiday, Operator, Setting
+from core.staff import StaffAdmin, render_staff, staff_page
+from core.web import DayField, SignedInRequest
+
+if TYPE_CHECKING:
+    from accounts.models import User
+
+
+@admin.register(Holiday)
+class HolidayAdmin(StaffAdmin):
+    area = Area.SETUP
+    menu = (30, "Holidays")
+    lead = (
+        "Holidays take the Sunday tariff and are not business days. Each year starts from the built-in Philippine "
+        "calendar, whose Eid dates are estimates: correct them when they are proclaimed."
+    )
+    buttons = (("Import", "/admin/imports/new/?table=holidays"),)
+    list_display = ("date", "name", "built_in")
+    date_hierarchy = "date"
+    search_fields = ("name",)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self.has_change_permission(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Holiday, form: Any, change: bool) -> None:
+        obj.built_in = False
+        super().save_model(request, obj, form, change)
+
+
+class OperatorForm(forms.ModelForm):
+    class Meta:
+        model = Operator
+        fields = ("name", "address", "tin", "email", "payment_instructions")
+        widgets = {name: forms.Textarea(attrs={"rows": 3}) for name in ("address", "payment_instructions")}
+
+
+@staff_page("operator/", area=Area.ACCESS, menu=(90, "Operator's details"))
+def operator_details(request: SignedInRequest) -> HttpResponse:
+    """Only an administrator may change these: the payment instructions tell participants where to send money."""
+    operator = Operator.current()
+    form = OperatorForm(request.POST or None, instance=operator)
+    if form.is_valid():
+        form.save()
+        changes = "\n".join(f"{form[name].label}: {form.cleaned_data[name]}" for name in form.changed_data)
+        workflow.record(operator, "Details changed", by=request.user, now=clock.now(), note=changes)
+        messages.success(request, "Saved. Documents issued from now on carry these details.")
+        return redirect(request.path)
+    history = workflow.history(operator)
+    return render_staff(request, "core/operator.html", title="Operator's details", form=form, history=history)
+
+
+class SettingForm(forms.Form):
+    name = forms.ChoiceField(label="Setting", choices=[(name, name) for name in dated.DEFINITIONS])
+    from_date = DayField(label="From")
+    value = forms.CharField(max_length=60)
+
+    def clean(self) -> None:
+        if {"name", "value"} <= self.cleaned_data.keys():
+            try:
+                dated.DEFINITIONS[self.cleaned_data["name"]].parse(self.cleaned_data["value"])
+            except ValueError as error:
+                self.add_error("value", str(error))
+
+
+def _propose(*, name: str, from_date: date, value: str, by: "User", now: datetime) -> Approval:
+    before = dated.value_on(name, from_date)
+    return request_approval(
+        kind="setting",
+        area=Area.SETUP,
+        title=f"Set {name} to {value} from {format_day(from_date)}",
+        facts=[
+            ("Meaning", dated.DEFINITIONS[name].meaning),
+            ("From", format_day(from_date)),
+            ("Value until now", "none" if before is None else str(before)),
+            ("New value", value),
+        ],
+        link=reverse("admin:dated_settings"),
+        payload={"name": name, "from": from_date, "value": value},
+        by=by,
+        now=now,
+    )
+
+
+@staff_page("settings/", area=Area.SETUP, menu=(20, "Dated settings"))
+def dated_settings(request: SignedInRequest) -> HttpResponse:
+    today = clock.today()
+    form = SettingForm(request.POST or None, initial={"from_date": today, "name": request.GET.get("name")})
+    if attempt(form, _propose, by=request.user, now=clock.now()):
+        messages.success(request, "Sent to a second officer. It takes effect once it is approved.")
+        return redirect(request.path)
+    values: dict[str, dict[date, str]] = defaultdict(dict)
+    for setting in Setting.objects.order_by("-from_date", "id"):
+        values[setting.name][setting.from_date] = setting.value
+    rows = [
+        {
+            "definition": definition,
+            "today": next((value for day, value in values[name].items() if day <= today), None),
+            "values": list(values[name].items()),
+        }
+        for name, definition in dated.DEFINITIONS.items()
+    ]
+    waiting = Approval.objects.filter(kind="setting", state=Approval.State.WAITING)
+    return render_staff(request, "core/settings.html", title="Dated settings", rows=rows, form=form, waiting=waiting)
