@@ -9,6 +9,7 @@ from django.utils.functional import SimpleLazyObject
 from core import clock
 from core.menu import portal_menu
 from core.models import Operator
+from operations.demo.cast import SIGN_INS
 
 
 def shell(request: HttpRequest) -> dict[str, Any]:
@@ -16,5 +17,5 @@ def shell(request: HttpRequest) -> dict[str, Any]:
         "operator": SimpleLazyObject(Operator.current),
         "server_now": clock.now(),
         "portal_menu": SimpleLazyObject(lambda: portal_menu(request)),
-        "demo": settings.DEMO,
+        "demo": SIGN_INS if settings.DEMO else (),
     }

@@ -1,6 +1,12 @@
-"""The portal's home."""
+"""The portal's home, and the controls that exist only in the demo."""
 
 from django.urls import path
-from django.views.generic import TemplateView
 
-urlpatterns = [path("", TemplateView.as_view(template_name="base.html"), name="home")]
+from operations import views
+from operations.demo import views as demo
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("demo/advance/", demo.advance, name="demo_advance"),
+    path("demo/switch/", demo.switch, name="demo_switch"),
+]

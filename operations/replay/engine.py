@@ -1,7 +1,7 @@
 """The replay's clock: it jumps from one arrival or duty to the next."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from itertools import count
 from typing import NamedTuple
@@ -28,7 +28,9 @@ class DutyFailed(Exception):
 
 
 class Replay:
-    def __init__(self, *, start: datetime = BEGINNING) -> None:
+    def __init__(self, *, start: datetime = BEGINNING, skip: Collection[str] = ()) -> None:
+        """`skip` names duties to leave for later."""
+        self._skip = skip
         self.now = start
         self._arrivals: list[tuple[datetime, int, Arrival]] = []
         self._order = count()
@@ -77,7 +79,12 @@ class Replay:
     def _ready(self, until: datetime) -> list[agenda.Item]:
         """A held task is tried again only once something has woken it: here the passing of time changes nothing."""
         if self._agenda is None:
-            self._agenda = [item for item in agenda.pending(until) if not (item.record and item.record.retry_at)]
+            items = agenda.pending(until)
+            self._agenda = [
+                item
+                for item in items
+                if item.duty.name not in self._skip and not (item.record and item.record.retry_at)
+            ]
         return self._agenda
 
     def _deliver(self, moment: datetime) -> None:

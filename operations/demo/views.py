@@ -1,0 +1,34 @@
+"""The demo bar's controls. Outside the demo these routes do not exist."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from accounts.models import User
+from core import clock
+from core.hours import DAY, format_moment
+from operations.demo import cast
+from operations.demo.time_travel import move_on
+
+
+def _only_in_the_demo(request: HttpRequest) -> None:
+    if not settings.DEMO or request.method != "POST":
+        raise Http404
+
+
+def advance(request: HttpRequest) -> HttpResponse:
+    _only_in_the_demo(request)
+    titles = move_on(until=clock.now() + DAY if "day" in request.POST else None)
+    messages.info(request, f"It is now {format_moment(clock.now())}. Fell due: {'; '.join(titles) or 'nothing'}.")
+    back = request.POST.get("next", "")
+    return redirect(back if url_has_allowed_host_and_scheme(back, allowed_hosts=None) and back.startswith("/") else "/")
+
+
+def switch(request: HttpRequest) -> HttpResponse:
+    _only_in_the_demo(request)
+    demo_users = User.objects.filter(username__in=[each.username for each in cast.SIGN_INS], is_active=True)
+    login(request, get_object_or_404(demo_users, username=request.POST.get("username")))
+    return redirect("home")

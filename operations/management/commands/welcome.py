@@ -1,0 +1,23 @@
+"""Says how to sign in. `tuos demo` and `tuos serve` run it once the site is up."""
+
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand
+
+from accounts.models import Role, User
+from operations.demo import cast
+
+
+class Command(BaseCommand):
+    help = "Print the demo's sign-ins, or how to make the first administrator."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if settings.DEMO:
+            names = {each.code: each.name for each in cast.CUSTOMERS} | dict([cast.UTILITY])
+            self.stdout.write(f"Sign in as any of these, with the password {cast.PASSWORD}\n\n")
+            for each in cast.SIGN_INS:
+                company = f", {names[each.participant]}" if each.participant else ""
+                self.stdout.write(f"  {each.username:<10}{each.role.label}{company}")
+        elif not User.objects.filter(role=Role.ADMINISTRATOR).exists():
+            self.stdout.write("Nobody can sign in yet. In another terminal, run:  ./tuos createsuperuser")
