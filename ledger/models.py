@@ -28,6 +28,7 @@ PERSONAL_ACCOUNTS = (Account.PARTICIPANT, Account.SECURITY)
 
 class Entry(models.Model):
     key = models.CharField(max_length=200, unique=True, help_text="What it records. Nothing is posted twice.")
+    number = models.CharField(max_length=40, unique=True, help_text="Gapless within its market and year of posting.")
     market = models.CharField(max_length=5, choices=Market)
     kind = models.CharField(max_length=30)
     reference = models.CharField(max_length=100, help_text="The document's number or the bank's reference.")

@@ -6,13 +6,18 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.dispatch import Signal
 
 from accounts.models import Participant
 from core import agenda
 from core.hours import Period, local_date
 from core.locks import lock
 from core.money import round_money
+from core.numbering import next_number
 from ledger.models import Account, Entry, Posting
+
+# Sent with `entry` and `legs` inside the entry's transaction, for what must take effect at the instant money arrives.
+posted = Signal()
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ def post(
     effective_at = effective_at or now
     entry = Entry.objects.create(
         key=key,
+        number=next_number(f"{market}-JE", now=now),
         market=market,
         kind=kind,
         reference=reference,
@@ -62,5 +68,20 @@ def post(
     Posting.objects.bulk_create(
         Posting(entry=entry, account=leg.account, participant=leg.participant, amount=leg.amount) for leg in legs
     )
+    posted.send(Entry, entry=entry, legs=legs)
     agenda.wake()
     return entry
+
+
+def reverse_entry(entry: Entry, *, reason: str, now: datetime) -> Entry:
+    """Take back an entry that should never have been made, from its own value time."""
+    return post(
+        key=f"reversal:{entry.key}",
+        market=entry.market,
+        kind="reversal",
+        reference=entry.reference,
+        description=f"Reversed, {reason}: {entry.description}",
+        legs=[Leg(Account(each.account), -each.amount, each.participant) for each in entry.postings.order_by("id")],
+        effective_at=entry.effective_at,
+        now=now,
+    )
