@@ -81,7 +81,7 @@ register(
         area=Area.AUCTION,
         layouts=(Layout("bids", COLUMNS),),
         load=load_bids,
-        rank=41,
+        rank=58,  # after payments: in a replay, one that reinstates a bidder counts for a bid of the same instant
         sealed=True,
     )
 )
