@@ -1,0 +1,1 @@
+"""What each payment settled, in every market (ruling G8)."""
