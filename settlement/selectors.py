@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from accounts.models import User
+from accounts.models import Participant, User
 from settlement import rules
 from settlement.models import Document
 from settlement.models.documents import MONTHLY_KINDS
@@ -15,6 +15,11 @@ def readable_documents(user: User) -> QuerySet[Document]:
     if user.is_staff:
         return Document.objects.all()
     return Document.objects.filter(participant=user.participant_id) if user.participant_id else Document.objects.none()
+
+
+def latest_statement(participant: Participant, market: str) -> Document | None:
+    statements = participant.documents.filter(market=market, kind=Document.Kind.STATEMENT)
+    return statements.defer("hourly").order_by("id").last()
 
 
 def gathered_by(statement: Document) -> QuerySet[Document]:

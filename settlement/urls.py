@@ -1,9 +1,12 @@
 """A participant's account and documents."""
 
 from django.urls import path
-from django.views.generic import TemplateView
+
+from settlement.views import account, documents
 
 urlpatterns = [
-    path("account/", TemplateView.as_view(template_name="base.html"), name="account"),
-    path("statements/<uuid:token>/", TemplateView.as_view(template_name="base.html"), name="document"),
+    path("account/", account.account, name="account"),
+    path("statements/", documents.statements, name="statements"),
+    path("statements/<uuid:token>/", documents.document, name="document"),
+    path("statements/<uuid:token>/<slug:file_format>/", documents.document_file, name="document_file"),
 ]

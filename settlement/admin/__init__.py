@@ -1,12 +1,5 @@
-"""The staff's billing pages."""
+"""The staff's billing pages. Importing a module registers its pages."""
 
-from django.http import HttpResponse
+from settlement.admin import documents
 
-from core.areas import Area
-from core.staff import render_staff, staff_page
-from core.web import SignedInRequest
-
-
-@staff_page("documents/<int:pk>/", area=Area.BILLING)
-def document(request: SignedInRequest, **kwargs: int) -> HttpResponse:
-    return render_staff(request, "staff/base.html", title="Document")
+__all__ = ["documents"]

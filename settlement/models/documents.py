@@ -4,10 +4,12 @@ import uuid
 from decimal import Decimal
 
 from django.db import models
+from django.urls import reverse
 
 from accounts.models import Participant
 from core.areas import Market
 from core.fields import ENERGY, MONEY, append_only
+from core.hours import Period
 from core.models import StoredFile
 from ledger.models import Entry
 
@@ -53,6 +55,13 @@ class Document(models.Model):
     def __str__(self) -> str:
         return f"{self.title} {self.number}"
 
+    def get_absolute_url(self) -> str:
+        return reverse("document", args=[self.token])
+
+    @property
+    def period_label(self) -> str:
+        return Period.parse(self.period).label
+
     @property
     def closing_balance(self) -> Decimal | None:
         return None if self.opening_balance is None else self.opening_balance + self.total
@@ -68,6 +77,7 @@ class Line(models.Model):
         CHARGES = "charges", "Charges and credits"
         PAYMENTS = "payments", "Payments and transfers"
         OTHERS = "others", "Owed to others"  # shown apart, and not in the total
+        RECEIVABLE = "receivable", "Owed to you by others"  # likewise
         INFORMATION = "information", "For information"  # likewise
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="lines")

@@ -14,8 +14,8 @@ from accounts.notices import notify
 from bidding.selectors.awards import awards
 from core.areas import Market
 from core.hours import at, format_day
-from core.money import format_peso, round_money
-from ledger.selectors import balances
+from core.money import ZERO, format_peso, round_money
+from ledger.selectors import balance, balances
 from settlement.eodps.rules import bills as rules
 from settlement.models import Document
 
@@ -34,6 +34,10 @@ class Funding:
     def available(self) -> Decimal:
         return self.credit - self.unbilled_cost
 
+    @property
+    def shortfall(self) -> Decimal:
+        return max(self.day_cost - self.available, ZERO)
+
     def __str__(self) -> str:
         return (
             f"a balance of {format_peso(self.credit)}, less {format_peso(self.unbilled_cost)} for earlier awarded days "
@@ -47,29 +51,50 @@ def awarded_customers(day: date) -> QuerySet[Participant]:
     )
 
 
-def funding_of(participant_ids: Collection[int], day: date, *, as_of: datetime) -> dict[int, Funding]:
-    """Set each account, as it stood at a moment, against a day's awards. A payment counts from its value time."""
+def unbilled_costs(participant_ids: Collection[int], *, as_of: datetime) -> dict[int, dict[date, Decimal]]:
+    """Return the rounded contract cost of each awarded day that had no bill at a moment, in date order."""
     billed = Document.objects.filter(
         kind=Document.Kind.DAILY,
         participant=OuterRef("participant"),
         first_date=OuterRef("delivery_date"),
         issued_at__lte=as_of,
     )
-    unbilled = awards().filter(~Exists(billed), participant__in=participant_ids, delivery_date__lte=day)
-    earlier_cost: dict[int, Decimal] = defaultdict(Decimal)
-    day_cost: dict[int, Decimal] = defaultdict(Decimal)
-    for participant_id, awarded_date, cost in unbilled.values_list("participant", "delivery_date").annotate(
+    unbilled = awards().filter(~Exists(billed), participant__in=participant_ids).order_by("delivery_date")
+    costs: dict[int, dict[date, Decimal]] = defaultdict(dict)
+    for participant_id, day, cost in unbilled.values_list("participant", "delivery_date").annotate(
         cost=Sum(F("kw") * F("day_ahead_price"))
     ):
-        (day_cost if awarded_date == day else earlier_cost)[participant_id] += round_money(cost)
+        costs[participant_id][day] = round_money(cost)
+    return costs
+
+
+def funding_of(participant_ids: Collection[int], day: date, *, as_of: datetime) -> dict[int, Funding]:
+    """Set each account, as it stood at a moment, against a day's awards. A payment counts from its value time."""
+    costs = unbilled_costs(participant_ids, as_of=as_of)
     credit = balances(participant_ids, market=Market.EODPS, at=as_of)
-    return {pk: Funding(credit[pk], earlier_cost[pk], day_cost[pk]) for pk in participant_ids}
+    return {pk: _funding(credit[pk], costs[pk], day) for pk in participant_ids}
+
+
+def outlook(participant: Participant, *, now: datetime) -> dict[date, Funding]:
+    """Return each awarded day not yet billed: one that has begun as it stood at 00:00, a coming one as of now."""
+    costs = unbilled_costs([participant.pk], as_of=now)[participant.pk]
+    credit = balance(participant, market=Market.EODPS, at=now)
+    return {
+        day: funding_of([participant.pk], day, as_of=at(day))[participant.pk]
+        if at(day) < now
+        else _funding(credit, costs, day)
+        for day in costs
+    }
+
+
+def _funding(credit: Decimal, costs: dict[date, Decimal], day: date) -> Funding:
+    return Funding(credit, sum((cost for each, cost in costs.items() if each < day), ZERO), costs.get(day, ZERO))
 
 
 def warn_of_shortfalls(day: date, *, now: datetime) -> None:
     """When awards are published, tell each winner whose account does not cover them yet."""
     for customer, funding in _short(day, as_of=now):
-        shortfall = funding.day_cost - funding.available
+        shortfall = funding.shortfall
         notify(
             customer,
             kind="funding_warning",

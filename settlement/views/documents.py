@@ -1,0 +1,50 @@
+"""A participant's statements, bills and memos."""
+
+from uuid import UUID
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.access import anyone_signed_in, is_participant, portal_page
+from core import clock
+from core.hours import Period
+from core.web import SignedInRequest, download, paginate, period_from
+from settlement.files import file_of
+from settlement.models import DocumentFile
+from settlement.models.documents import MONTHLY_KINDS
+from settlement.selectors import readable_documents
+from settlement.views.explanation import carried_bill, explanation
+
+
+@portal_page(is_participant)
+def statements(request: SignedInRequest) -> HttpResponse:
+    documents = readable_documents(request.user).defer("hourly")
+    bills = documents.exclude(kind__in=MONTHLY_KINDS)
+    periods = {Period.parse(each) for each in bills.values_list("period", flat=True).distinct()}
+    period = period_from(request.GET.get("period"), default=max(periods, default=Period.of(clock.today())))
+    context = {
+        "page": paginate(request, documents.filter(kind__in=MONTHLY_KINDS).order_by("-period", "id")),
+        "bills": bills.filter(period=str(period)).order_by("-first_date", "-id"),
+        "period": period,
+        "periods": sorted(periods | {period}, reverse=True),
+    }
+    return render(request, "settlement/statements.html", context)
+
+
+@portal_page(anyone_signed_in)
+def document(request: SignedInRequest, token: UUID) -> HttpResponse:
+    found = get_object_or_404(readable_documents(request.user), token=token)
+    if request.user.is_staff:
+        return redirect("admin:document", pk=found.pk)
+    if "bill" in request.GET:
+        return carried_bill(request, found)
+    return render(request, "settlement/document.html", explanation(request, found))
+
+
+@portal_page(anyone_signed_in)
+def document_file(request: SignedInRequest, token: UUID, file_format: str) -> HttpResponseBase:
+    found = get_object_or_404(readable_documents(request.user), token=token)
+    if file_format not in DocumentFile.Format.values:
+        raise Http404("A document comes as PDF, CSV or XLSX.")
+    file = file_of(found, file_format)
+    return download(file.name, file.content)

@@ -1,0 +1,66 @@
+"""What the page of a document shows, to its addressee and to staff alike."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+
+from core.web import SignedInRequest, date_from
+from settlement import selectors
+from settlement.drafts import Workings
+from settlement.layout import Layout
+from settlement.models import Document, Line
+from settlement.views.workings import Shown, shown
+
+
+@dataclass(frozen=True)
+class Explained:
+    """`carried` is the bill or memo that a statement's line reports."""
+
+    line: Line
+    carried: Document | None = None
+
+    @property
+    def workings(self) -> Shown | None:
+        return shown(Workings.restored(self.line.workings))
+
+
+def explanation(request: SignedInRequest, document: Document) -> dict[str, Any]:
+    layout = Layout(document)
+    return {
+        "document": document,
+        "layout": layout,
+        "sections": [
+            (section, [Explained(line, layout.gathered.get(line.entry_id)) for line in section.lines])
+            for section in layout.sections
+        ],
+        "memos": document.memos.defer("hourly").order_by("id"),
+        "statement": None if layout.is_monthly else selectors.statement_of(document),
+        "question_deadline": selectors.question_deadline(document),
+        **_hours(request, document),
+    }
+
+
+def carried_bill(request: SignedInRequest, statement: Document) -> HttpResponse:
+    """The inside of a statement's line, fetched when it is opened: a month of hours is too much to send unasked."""
+    bill = next((each for each in Layout(statement).gathered.values() if each.number == request.GET["bill"]), None)
+    if bill is None:
+        raise Http404("This statement has no such bill.")
+    context = {"bill": bill, "items": [Explained(line) for line in bill.lines.all()]}
+    context["hours"] = shown(Workings.restored(bill.hourly)) if bill.first_date == bill.last_date else None
+    return render(request, "settlement/parts/carried.html", context)
+
+
+def _hours(request: SignedInRequest, document: Document) -> dict[str, Any]:
+    """The hourly inputs, a day at a time."""
+    hours = Workings.restored(document.hourly)
+    dates = [record.get("date") for record in hours.records()]
+    choices = sorted(set(filter(None, dates)))
+    if len(choices) < 2:
+        return {"hours": shown(hours)}
+    day = date_from(request.GET.get("day"), default=choices[0])
+    if day not in choices:
+        raise Http404("This document has no hours on that day.")
+    rows = [row for row, each in zip(hours.rows, dates, strict=True) if each == day]
+    return {"hours": shown(Workings(hours.headings, rows)), "hour_days": choices, "hour_day": day}

@@ -1,0 +1,48 @@
+"""A table of workings as a page shows it: every figure exact, and no column that is empty throughout."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from core.hours import format_day
+from settlement.drafts import Heading, Workings
+
+LEAST_DECIMALS = {"integer": 0, "quantity": 0, "price": 4, "amount": 2}
+
+
+class Cell(NamedTuple):
+    text: str
+    is_number: bool
+
+
+class Shown(NamedTuple):
+    headings: list[Cell]
+    rows: list[list[Cell]]
+
+
+def shown(workings: Workings) -> Shown | None:
+    used = [
+        (place, heading)
+        for place, heading in enumerate(workings.headings)
+        if any(row[place] not in (None, "") for row in workings.rows)
+    ]
+    if not used:
+        return None
+    return Shown(
+        [Cell(heading.label, heading.type in LEAST_DECIMALS) for _, heading in used],
+        [
+            [Cell(_text(heading, row[place]), heading.type in LEAST_DECIMALS) for place, heading in used]
+            for row in workings.rows
+        ],
+    )
+
+
+def _text(heading: Heading, value: Any) -> str:
+    if value is None:
+        return ""
+    if heading.type == "date":
+        return format_day(value)
+    if heading.type == "text":
+        return str(value)
+    number = Decimal(value).normalize()
+    decimals = max(len(f"{number:f}".partition(".")[2]), LEAST_DECIMALS[heading.type])
+    return f"{number:z,.{decimals}f}".replace("-", "−")
