@@ -15,6 +15,7 @@ from core.models import StoredFile
 from core.workflow import subject_key
 
 MOST_MEGABYTES = 10
+MOST_FILES = 5
 # How a file of each kind begins. A CSV file has no such mark.
 SIGNATURES = {
     ".pdf": b"%PDF-",
@@ -48,6 +49,29 @@ class AttachmentField(forms.FileField):
             raise forms.ValidationError(f"{value.name} is named {suffix} but holds something else. Save it again.")
 
 
+class SeveralFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class AttachmentsField(AttachmentField):
+    """An optional list of files, each within the limits."""
+
+    def __init__(self, *, help_text: str = "") -> None:
+        super().__init__(label="Attachments", required=False, help_text=f"{help_text} Up to {MOST_FILES} files, each")
+        self.widget = SeveralFilesInput(attrs=self.widget.attrs)
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        if len(data or ()) > MOST_FILES:
+            raise forms.ValidationError(f"Attach up to {MOST_FILES} files at a time.")
+        clean_one = super().clean
+        return [clean_one(each) for each in data or ()]
+
+
+class MessageForm(forms.Form):
+    note = forms.CharField(label="Message", widget=forms.Textarea(attrs={"rows": 4}), max_length=4000)
+    files = AttachmentsField()
+
+
 @transaction.atomic
 def attach(
     case: models.Model,
@@ -72,6 +96,14 @@ def attach(
     )
     attachment.readers.set(readers)
     return attachment
+
+
+def attach_all(
+    case: models.Model, files: Iterable[UploadedFile], *, reader: Participant, by: User, now: datetime
+) -> None:
+    """Attach files under their own names, for staff and one participant to read."""
+    for file in files:
+        attach(case, file, title=PurePath(file.name or "").stem[:200], readers=[reader], by=by, now=now)
 
 
 def readable_attachments(user: User, *, now: datetime) -> QuerySet[Attachment]:
