@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db.models import Q
+
 from accounts.models import Participant
 from bidding.selectors.awards import awards
-from core.hours import HOURS, format_day, format_hours
+from core.hours import HOURS, at, format_day, format_hours
 from metering.models import Baseline, Meter
 from metering.selectors.figures import Figure
 from metering.selectors.rates import ExPostPrices, Tariffs
@@ -17,6 +19,7 @@ from settlement.drafts import Held
 from settlement.eodps.models import Event
 from settlement.eodps.rules.bills import AwardedHour
 from settlement.eodps.rules.draw import DaySplit, draw_kwh, split_day
+from settlement.eodps.rules.events import covered_hours
 from settlement.eodps.rules.rates import DayRates
 
 DayKey = tuple[int, date]  # participant, date
@@ -89,11 +92,17 @@ def awarded_hours(
 
 
 def event_hours(participant_ids: Iterable[int], first_date: date, last_date: date) -> dict[DayKey, dict[int, Event]]:
-    """Where events overlap, the one with the highest alternative cost counts."""
-    events = Event.objects.filter(participant__in=participant_ids, date__range=(first_date, last_date))
+    """Only accepted events count. Where they overlap, the one with the highest alternative cost does."""
+    events = Event.objects.filter(
+        Q(ends_at=None) | Q(ends_at__gt=at(first_date)),
+        participant__in=participant_ids,
+        state=Event.State.ACCEPTED,
+        starts_at__lt=at(last_date, 24),
+    )
     found: dict[DayKey, dict[int, Event]] = defaultdict(dict)
-    for event in sorted(events, key=lambda each: (each.kind == Event.Kind.SUPPLY_FAILURE, each.alternative_cost or 0)):
-        found[event.participant_id, event.date] |= dict.fromkeys(range(event.from_hour, event.to_hour + 1), event)
+    for event in sorted(events, key=lambda each: (each.is_supply_failure, each.alternative_cost or 0, each.pk)):
+        for day, hour in covered_hours(event.starts_at, event.ends_at, first_date=first_date, last_date=last_date):
+            found[event.participant_id, day][hour] = event
     return dict(found)
 
 

@@ -92,8 +92,13 @@ def prepare_memo(
     return request
 
 
+def memo_requests(document: Document) -> QuerySet[Approval]:
+    """Return every memo that was ever prepared on a document, oldest first."""
+    return Approval.objects.filter(kind="memo", payload__document=document.pk).order_by("id")
+
+
 def waiting_memos(document: Document) -> QuerySet[Approval]:
-    return Approval.objects.filter(kind="memo", state=Approval.State.WAITING, payload__document=document.pk)
+    return memo_requests(document).filter(state=Approval.State.WAITING)
 
 
 def issue_approved(approved: Approval, now: datetime) -> None:

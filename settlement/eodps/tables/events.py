@@ -1,12 +1,16 @@
 """The events file."""
 
+from typing import Any
+
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
+from core import workflow
 from core.areas import Area
+from core.hours import at
 from core.loading import Loading, Table, register
-from core.sheets import Layout, columns
-from metering.services import note_revision
+from core.sheets import Layout, Row, columns
 from settlement.eodps.models import Event
+from settlement.eodps.services.event_bills import effect_of, recheck_after_change
 
 COLUMNS = (
     PARTICIPANT,
@@ -25,11 +29,22 @@ def load_events(loading: Loading) -> None:
         if row["to_hour"] < row["from_hour"]:
             loading.fault(row, "to_hour", "the event ends before it starts. Give each day its own row.")
         elif participant:
-            key = {"participant": participant} | {name: row[name] for name in ("kind", "date", "from_hour", "to_hour")}
-            event = Event.objects.filter(**key).first() or Event(**key)
-            loading.save(row, event, {"alternative_cost": row["alternative_cost"]}, columns={})
-            if not loading.is_replay:
-                note_revision(event.date, event.date, cause=str(event), now=loading.now)
+            span = {"starts_at": at(row["date"], row["from_hour"] - 1), "ends_at": at(row["date"], row["to_hour"])}
+            key = {"participant": participant, "kind": row["kind"], **span}
+            if loading.is_first(row, "date", *key.values()):
+                _load_event(loading, row, key)
+
+
+def _load_event(loading: Loading, row: Row, key: dict[str, Any]) -> None:
+    event = Event.objects.filter(**key).order_by("id").last() or Event(**key, notified_at=loading.now)
+    values = {"state": Event.State.ACCEPTED, "alternative_cost": row["alternative_cost"]}
+    if event.alternative_cost != row["alternative_cost"]:
+        values["cost_basis"] = ""  # the file does not say what its figure rests on
+    before, is_change = effect_of(event, now=loading.now), any(getattr(event, name) != values[name] for name in values)
+    if loading.save(row, event, values, columns={}) and is_change:
+        workflow.record(event, f"Accepted from {loading.upload.name}", by=loading.by, now=loading.now)
+        if not loading.is_replay:
+            recheck_after_change(event, before, now=loading.now)
 
 
 register(
