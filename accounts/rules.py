@@ -1,6 +1,6 @@
 """The Maximum Bid Allowed (IRR 2c-e, ruling E1)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
@@ -42,6 +42,62 @@ def phase_two_mba(
     baseline_kw = (sum(demands, Decimal(0)) / len(demands)).quantize(Decimal(1), ROUND_HALF_UP)
     headroom_kw = max(max(demands) - baseline_kw, Decimal(0))
     return MaximumBid(_capped(headroom_kw, facility_limit_kw), headroom_kw, max(demands), baseline_kw, len(demands))
+
+
+@dataclass(frozen=True)
+class Month:
+    """A calendar month's highest demand and its energy."""
+
+    month: str
+    kw: Decimal
+    kwh: Decimal
+
+    @property
+    def label(self) -> str:
+        return Period.parse(self.month).label
+
+
+@dataclass(frozen=True)
+class Working:
+    """All that a page needs to explain an MBA. `counted` are the months on record within the two years."""
+
+    phase: int
+    mba: MaximumBid
+    facility_limit_kw: Decimal | None
+    counted: list[Month]
+    span: str
+
+    @property
+    def total_kw(self) -> Decimal:
+        return sum((month.kw for month in self.counted), Decimal(0))
+
+    @property
+    def baseline_kwh(self) -> Decimal | None:
+        """The Customer Baseline Load's monthly energy (IRR 2c), rounded as its demand is."""
+        if not self.counted:
+            return None
+        total_kwh = sum((month.kwh for month in self.counted), Decimal(0))
+        return (total_kwh / len(self.counted)).quantize(Decimal(1), ROUND_HALF_UP)
+
+
+def work_out(
+    *,
+    phase: int,
+    start_date: date,
+    dependable_kw: Decimal | None,
+    facility_limit_kw: Decimal | None,
+    months: Iterable[Month],
+) -> Working:
+    """Return the MBA of either phase with the figures behind it (IRR 2d)."""
+    window = history_months(start_date)
+    counted = sorted((month for month in months if month.month in window), key=lambda month: month.month)
+    if phase == 1:
+        mba = phase_one_mba(dependable_kw=dependable_kw, facility_limit_kw=facility_limit_kw)
+    else:
+        monthly_kw = {month.month: month.kw for month in counted}
+        mba = phase_two_mba(monthly_kw=monthly_kw, start_date=start_date, facility_limit_kw=facility_limit_kw)
+    span = f"{Period.parse(window[0]).label} to {Period.parse(window[-1]).label}"
+    return Working(phase, mba, facility_limit_kw, counted, span)
 
 
 def _capped(kw: Decimal | None, limit_kw: Decimal | None) -> Decimal | None:

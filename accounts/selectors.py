@@ -44,6 +44,21 @@ def maximum_bids(agreements: Iterable[Agreement]) -> dict[Agreement, rules.Maxim
     }
 
 
+def months_on_record(participant_id: int) -> list[rules.Month]:
+    rows = MonthlyLoad.objects.filter(participant=participant_id).values_list("month", "kw", "kwh")
+    return [rules.Month(*row) for row in rows]
+
+
+def working_of(agreement: Agreement) -> rules.Working:
+    return rules.work_out(
+        phase=agreement.phase,
+        start_date=agreement.from_date,
+        dependable_kw=agreement.dependable_kw,
+        facility_limit_kw=agreement.facility_limit_kw,
+        months=months_on_record(agreement.participant_id),
+    )
+
+
 def mba_kw_on(day: date, participant_ids: Collection[int]) -> dict[int, Decimal | None]:
     """Return the MBA of those of these participants that have an agreement in force on the day."""
     agreements = agreements_in_force(day).filter(participant__in=participant_ids)

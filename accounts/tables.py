@@ -1,9 +1,11 @@
 """The grids, participants, agreements and history files."""
 
 import re
+from typing import Any
 
 from accounts.models import Agreement, Grid, MonthlyLoad, Participant
 from accounts.selectors import grids_by_code, participants_by_code
+from accounts.services.participants import tell_of_new_email
 from core.areas import Area, Market
 from core.loading import Loading, Table, register
 from core.sheets import Layout, Row, columns
@@ -42,7 +44,7 @@ def load_participants(loading: Loading) -> None:
                 forward.append((row, participant, name))
             else:
                 values[name] = loading.look_up(row, name, known, "participant")
-        if loading.save(row, participant, values, columns={}):
+        if _save_participant(loading, row, participant, values):
             known[participant.code.upper()] = participant
     for row, participant, name in forward:
         if row[name] == participant.code.upper():
@@ -51,6 +53,14 @@ def load_participants(loading: Loading) -> None:
             setattr(participant, name, known[row[name]])
             participant.save(update_fields=[name])
             loading.report.describe(f"{participant}: {name} {known[row[name]]}")
+
+
+def _save_participant(loading: Loading, row: Row, participant: Participant, values: dict[str, Any]) -> bool:
+    existed, old_email = participant.pk is not None, participant.email
+    saved = loading.save(row, participant, values, columns={})
+    if saved and existed:
+        tell_of_new_email(participant, old_email=old_email, by=loading.by, now=loading.now)
+    return saved
 
 
 def _markets(loading: Loading, row: Row) -> list[str]:

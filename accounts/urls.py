@@ -3,13 +3,16 @@
 from django.contrib.auth import views as auth
 from django.urls import path
 
-from accounts.views import attachments, inbox
+from accounts.views import attachments, company, inbox, sign_in
 
 urlpatterns = [
-    path("sign-in/", auth.LoginView.as_view(), name="login"),
+    path("sign-in/", sign_in.SignIn.as_view(), name="login"),
     path("sign-out/", auth.LogoutView.as_view(), name="logout"),
-    path("password/", auth.PasswordChangeView.as_view(), name="password_change"),
-    path("password/reset/", auth.PasswordResetView.as_view(), name="password_reset"),
+    path("password/", sign_in.ChangePassword.as_view(), name="password_change"),
+    path("password/reset/", sign_in.reset_password, name="password_reset"),
+    path("password/choose/<slug:secret>/", sign_in.choose_password, name="choose_password"),
+    path("company/", company.company, name="company"),
+    path("company/users/<str:username>/", company.company_user, name="company_user"),
     path("attachments/<uuid:token>/", attachments.attachment, name="attachment"),
     path("inbox/", inbox.inbox, name="inbox"),
     path("inbox/read/", inbox.mark_inbox_read, name="mark_inbox_read"),

@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from accounts.hooks import inbox
+from accounts.hooks import company, inbox
 
-__all__ = ["inbox"]
+__all__ = ["company", "inbox"]

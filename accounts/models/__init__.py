@@ -3,7 +3,7 @@
 from accounts.models.agreements import Agreement, Bar, MonthlyLoad
 from accounts.models.notices import Attachment, Notice, NoticePrint, NoticeRead
 from accounts.models.participants import Grid, Participant
-from accounts.models.users import Role, User
+from accounts.models.users import PasswordLink, Role, User
 
 __all__ = [
     "Agreement",
@@ -15,6 +15,7 @@ __all__ = [
     "NoticePrint",
     "NoticeRead",
     "Participant",
+    "PasswordLink",
     "Role",
     "User",
 ]

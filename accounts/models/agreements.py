@@ -1,5 +1,6 @@
 """What entitles a customer to bid, and what bars it."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -55,6 +56,14 @@ class Agreement(models.Model):
     def __str__(self) -> str:
         return f"MOA with {self.participant.code}, {format_day(self.from_date)} to {format_day(self.to_date)}"
 
+    def status_on(self, day: date) -> tuple[str, str]:
+        """Return where the agreement stands, in words and as a badge's tone."""
+        if self.terminated_from and self.terminated_from <= max(day, self.from_date):
+            return "Terminated", "bad"
+        if day > self.to_date:
+            return "Expired", "neutral"
+        return ("Not yet in force", "info") if day < self.from_date else ("In force", "good")
+
     def clean(self) -> None:
         if self.phase == self.Phase.SELF_GENERATING and self.dependable_kw is None:
             raise ValidationError({"dependable_kw": "Phase I needs the dependable self-generation capacity."})
@@ -67,6 +76,8 @@ class Agreement(models.Model):
             to_date__gte=self.from_date,
         )
         if self.terminated_from:
+            if self.terminated_from <= self.from_date:
+                return
             others = others.filter(from_date__lt=self.terminated_from)
         if other := others.exclude(pk=self.pk).first():
             raise ValidationError({"from_date": f"This overlaps the {other}."})

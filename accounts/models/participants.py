@@ -82,6 +82,10 @@ class Participant(models.Model):
                 raise ValidationError({name: f"A participant cannot be its own {name}."})
 
     @property
+    def market_names(self) -> str:
+        return ", ".join(market.label for market in Market if market in self.markets)
+
+    @property
     def is_utility(self) -> bool:
         return self.kind == self.Kind.DISTRIBUTION_UTILITY
 

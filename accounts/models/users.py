@@ -30,6 +30,16 @@ STAFF_AREAS: dict[str, frozenset[str]] = {
     Role.AUDITOR: frozenset(),
 }
 PARTICIPANT_ROLES = (Role.PARTICIPANT_ADMIN, Role.TRADER, Role.VIEWER)
+ROLE_POWERS = {
+    Role.ADMINISTRATOR: "Acts in every area, and alone manages users and roles.",
+    Role.MARKET_OFFICER: "Acts on participants and accreditation, the auction, metering and set-up.",
+    Role.BILLING_OFFICER: "Acts on metering, billing, collections and set-up.",
+    Role.AUDITOR: "Reads every staff page and changes nothing.",
+    Role.AREA_OFFICE: "Sees one grid's awards in the portal, and no staff page.",
+    Role.PARTICIPANT_ADMIN: "Does all that a trader does, and manages the company's users.",
+    Role.TRADER: "Bids and acts for the company.",
+    Role.VIEWER: "Reads the company's pages and changes nothing.",
+}
 
 
 class UserManager(BaseUserManager["User"]):
@@ -106,6 +116,17 @@ class User(AbstractBaseUser):
         """Whether a participant's user may commit its company, and not only look."""
         return self.is_active and self.role in (Role.PARTICIPANT_ADMIN, Role.TRADER)
 
+    @property
+    def status(self) -> tuple[str, str]:
+        """Whether it can sign in, in words and as a badge's tone."""
+        if not self.is_active:
+            return "Disabled", "neutral"
+        return ("Active", "good") if self.has_usable_password() else ("Invited", "info")
+
+    def manages(self, participant_id: int | None) -> bool:
+        """Whether it may invite and change a participant's users or, with None, the operator's."""
+        return self.can(Area.ACCESS) or (self.role == Role.PARTICIPANT_ADMIN and self.acts_for(participant_id))
+
     def can(self, area: str) -> bool:
         return area in self.areas
 
@@ -118,3 +139,17 @@ class User(AbstractBaseUser):
 
     def has_module_perms(self, app_label: str) -> bool:
         return self.is_active and self.is_staff
+
+
+class PasswordLink(models.Model):
+    """A link by which a user chooses a password, once. Only a digest of its secret is kept here."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="password_links")
+    sha256 = models.CharField(max_length=64, unique=True)
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    issued_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    spent = models.BooleanField(default=False, help_text="Used, or cancelled by a later change.")
+
+    def __str__(self) -> str:
+        return f"Link for {self.user}"

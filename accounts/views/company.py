@@ -1,0 +1,31 @@
+"""A participant's own details, agreements and users."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts.access import company_of, is_participant, portal_page
+from accounts.models.users import ROLE_POWERS, Role
+from accounts.panels import company_context, invitation_actions, user_actions
+from core import clock, workflow
+from core.actions import offer
+from core.web import SignedInRequest
+
+
+@portal_page(is_participant)
+def company(request: SignedInRequest) -> HttpResponse:
+    participant = company_of(request)
+    panels = offer(request, participant, invitation_actions(request, participant))
+    if isinstance(panels, HttpResponse):
+        return panels
+    context = company_context(participant, request.user, now=clock.now())
+    return render(request, "accounts/company.html", {**context, "panels": panels})
+
+
+@portal_page(is_participant)
+def company_user(request: SignedInRequest, username: str) -> HttpResponse:
+    person = get_object_or_404(company_of(request).users, username=username)
+    panels = offer(request, person, user_actions(request, person))
+    if isinstance(panels, HttpResponse):
+        return panels
+    context = {"person": person, "powers": ROLE_POWERS[Role(person.role)], "history": workflow.history(person)}
+    return render(request, "accounts/company_user.html", {**context, "panels": panels})
