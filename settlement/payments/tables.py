@@ -35,7 +35,12 @@ def load_payments(loading: Loading) -> None:
 def _take(loading: Loading, row: Row, payer: Participant, now: datetime) -> None:
     terms = {name: row[name] for name in ("market", "purpose", "amount")}
     payment, is_new = take_payment(
-        participant=payer, reference=row["reference"], received_at=row["received_at"], now=now, **terms
+        participant=payer,
+        reference=row["reference"],
+        received_at=row["received_at"],
+        announce=not loading.is_replay,
+        now=now,
+        **terms,
     )
     loading.report.count(
         is_new=is_new, text=f"{row['reference']}: {format_peso(row['amount'])} from {payer}, {row['purpose']}"

@@ -1,5 +1,10 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from settlement.payments import views
+
+urlpatterns = [
+    path("payments/", views.payments, name="payments"),
+    path("payments/receipts/<uuid:token>/", views.payment_receipt, name="payment_receipt"),
+]

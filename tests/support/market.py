@@ -79,6 +79,7 @@ def pay(participant, amount, *, now=START, purpose="account", market="EODPS", re
         amount=Decimal(amount),
         reference=f"TEST-{next(_references)}",
         received_at=received_at or now,
+        announce=False,
         now=now,
     )[0]
 
