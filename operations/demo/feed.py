@@ -32,7 +32,7 @@ from settlement.eodps.inputs import awarded_hours
 from settlement.eodps.models import TermContract
 from settlement.payments.services.payments import take_payment
 
-FEED_HOUR = 8
+FEED_HOUR = 7
 DAYS_OF_CREDIT = 3
 TERM_KW = 650
 
