@@ -1,5 +1,20 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from bidding.views import awards, bid, exports, floors, receipts, results
+
+urlpatterns = [
+    path("floors/", floors.floors, name="floors"),
+    path("bid/", bid.bid, name="bid"),
+    path("bid/check/", bid.check_bid, name="check_bid"),
+    path("bid/cancel/", bid.cancel_bid, name="cancel_bid"),
+    path("bids/", receipts.my_bids, name="my_bids"),
+    path("bids/sent/<uuid:form_key>/", receipts.sent_together, name="bids_sent"),
+    path("bids/<uuid:receipt>/", receipts.receipt, name="receipt"),
+    path("results/", results.results, name="results"),
+    path("results/bilateral-quantities/", exports.bilateral_quantities, name="bilateral_quantities"),
+    path("bid-summary/", results.bid_summary, name="bid_summary"),
+    path("awards/", awards.awards, name="awards"),
+    path("awards/download/", exports.download_awards, name="download_awards"),
+]

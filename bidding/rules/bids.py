@@ -8,9 +8,9 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from bidding.rules.bulletins import OFFERED_DAYS
+from bidding.rules.bulletins import OFFERED_DAYS, offered_dates
 from core.hours import DAY, at, format_day, format_hours, local_date
-from core.money import format_quantity
+from core.money import ZERO, format_quantity, round_money
 
 MINIMUM_KW = Decimal(1000)
 
@@ -77,6 +77,16 @@ def first_open_date(now: datetime) -> date:
     """Return the first delivery date whose cut-off has not passed. Bids from that date on are sealed (IRR 6a)."""
     tomorrow = local_date(now) + DAY
     return tomorrow if now <= cut_off_at(tomorrow) else tomorrow + DAY
+
+
+def open_dates(now: datetime) -> list[date]:
+    """Return the delivery dates for which a bid sent now is neither late nor too far ahead (IRR 5b, 5e)."""
+    return [day for day in offered_dates(local_date(now)) if day >= first_open_date(now)]
+
+
+def most_cost(hours: Iterable[BidHour]) -> Decimal:
+    """Return the highest contract cost a bid can bring: no winner pays more than its own price (IRR 8)."""
+    return round_money(sum((each.php_per_kwh * each.kw for each in hours), ZERO))
 
 
 def bidder_flaws(entitlement: Entitlement) -> list[Flaw]:

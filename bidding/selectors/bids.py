@@ -24,6 +24,16 @@ def readable_bids(user: User, *, now: datetime) -> QuerySet[Bid]:
     return Bid.objects.filter(Q(participant=user.participant_id) | unsealed & Q(participant__host=user.participant_id))
 
 
+def own_bids(bidder: Participant) -> QuerySet[Bid]:
+    """For the bidder's own pages: all it has sent, newest first."""
+    return Bid.objects.filter(participant=bidder).order_by("-received_at", "-id")
+
+
+def readable_receipts(user: User, *, now: datetime) -> QuerySet[Bid]:
+    """A receipt is for its bidder and, after the cut-off, for staff. A host utility has the Bid Summary instead."""
+    return own_bids(user.participant) if user.participant else readable_bids(user, now=now)
+
+
 def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple[Bid, bool]]:
     """Return all bids as received, by area, date and time (IRR 6b-c), each with whether the user may know whose it is.
 
@@ -72,4 +82,9 @@ def standing_bids(bids: QuerySet[Bid]) -> list[Bid]:
 
 def standing_bid(bidder: Participant, delivery_date: date) -> Bid | None:
     """For the bidder's own pages."""
-    return next(iter(standing_bids(Bid.objects.filter(participant=bidder, delivery_date=delivery_date))), None)
+    return next(iter(standing_bids(own_bids(bidder).filter(delivery_date=delivery_date))), None)
+
+
+def standing_by_date(bidder: Participant, *, since: date) -> dict[date, Bid]:
+    """For the bidder's own pages: the bid that stands, or was counted, on each delivery date from this one on."""
+    return {bid.delivery_date: bid for bid in standing_bids(own_bids(bidder).filter(delivery_date__gte=since))}
