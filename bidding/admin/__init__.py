@@ -2,9 +2,12 @@
 
 from django.http import HttpResponse
 
+from bidding.admin import bilateral
 from core.areas import Area
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
+
+__all__ = ["bilateral"]
 
 
 @staff_page("bulletins/<int:pk>/", area=Area.AUCTION)

@@ -27,7 +27,9 @@ def typed(**fields):
 
 
 def rows(response):
-    return {row.hour: (row.price_text, row.kw_text) for row in response.context["rows"] if row.price_text or row.kw_text}
+    return {
+        row.hour: (row.price_text, row.kw_text) for row in response.context["rows"] if row.price_text or row.kw_text
+    }
 
 
 def test_the_form_opens_on_the_first_open_date_with_the_bid_that_stands(client, bidder, set_clock):
@@ -148,7 +150,12 @@ def test_the_cost_is_set_against_credit_net_of_unbilled_awards_and_earlier_bids(
 
     figures = client.post("/bid/check/?date=2026-06-04", typed()).context
 
-    assert [figures[name] for name in ("credit", "earlier_cost", "most_cost", "shortfall")] == [25000, 10000, 15600, 600]
+    assert [figures[name] for name in ("credit", "earlier_cost", "most_cost", "shortfall")] == [
+        25000,
+        10000,
+        15600,
+        600,
+    ]
 
 
 def test_no_page_gives_away_a_floor_beyond_the_seven_days(client, set_clock):

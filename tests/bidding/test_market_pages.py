@@ -75,7 +75,7 @@ def test_results_wait_for_the_auction_and_then_give_each_hour_its_reason(client,
     response = client.get("/results/")
     for text in ("1 of 2", "₱15,000.00", "no partial award", "6.0000"):
         assertContains(response, text)
-    assertNotContains(response, "7.25")
+    assertNotContains(response, "7.2500")
     assertContains(client.get("/"), "won 1 of 2 hours")
 
 

@@ -1,0 +1,5 @@
+"""Menu entries, to-dos and slot cards. Importing a module registers them."""
+
+from bidding.hooks import portal
+
+__all__ = ["portal"]
