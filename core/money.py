@@ -28,6 +28,12 @@ def format_quantity(quantity: Decimal) -> str:
     return f"{Decimal(quantity).normalize() + 0:,f}"
 
 
+def format_rate(rate: Decimal, *, decimals: int = 4) -> str:
+    """Write pesos that are not rounded: every digit, and at least so many decimals."""
+    places = max(len(plain(rate).partition(".")[2]), decimals)
+    return f"{'−' if rate < 0 else ''}₱{abs(rate):,.{places}f}"
+
+
 def plain(number: Decimal) -> str:
     """Write a number exactly, with no exponent, separators or trailing zeros."""
     return f"{number.normalize() + 0:f}"
