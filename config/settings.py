@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "settlement",
     "settlement.payments",
     "settlement.eodps",
+    "settlement.eodps.charges",
     "operations",
 ]
 

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from core.hours import format_day, format_hours
 from core.models import Upload
-from core.money import ZERO
+from core.money import ZERO, format_peso, format_quantity, format_rate
 from ledger.models import Account
+from metering.models import Baseline
 from metering.selectors.figures import Figure
 from settlement.drafts import Heading, LineDraft, Workings
-from settlement.eodps.inputs import CustomerDay
+from settlement.eodps.inputs import CustomerDay, MeteredHour
 from settlement.eodps.rules.bills import Charge, line_amount
 from settlement.eodps.rules.draw import Use
 
@@ -83,7 +84,10 @@ HOURLY_HEADINGS = (
     Heading("billed_kwh", "Billed here, kWh", "quantity"),
     *(Heading(code, wording.description, "amount") for code, wording in LINES.items()),
     Heading("reading_source", "Reading from", "text"),
-    Heading("price_source", "Price from", "text"),
+    Heading("baseline_source", "Baseline from", "text"),
+    Heading("generator_source", "Generator reading from", "text"),
+    Heading("grid_rate_source", "Grid rate from", "text"),
+    Heading("price_source", "Ex-post price from", "text"),
 )
 
 
@@ -97,11 +101,21 @@ def line_drafts(charges: Iterable[Charge]) -> list[LineDraft]:
             amount=line_amount(by_line[code]),
             kwh=sum((charge.kwh for charge in by_line[code]), ZERO),
             workings=Workings(CHARGE_HEADINGS, [(*charge[1:], charge.amount) for charge in by_line[code]]),
-            **wording._asdict(),
+            **wording._replace(formula=f"{wording.formula} {_in_figures(by_line[code])}")._asdict(),
         )
         for code, wording in LINES.items()
         if code in by_line
     ]
+
+
+def _in_figures(charges: Sequence[Charge]) -> str:
+    """Put the participant's own numbers into a line's formula."""
+    kwh = format_quantity(sum((charge.kwh for charge in charges), ZERO))
+    low, high = min(each.php_per_kwh for each in charges), max(each.php_per_kwh for each in charges)
+    exact, rounded = sum((each.kwh * each.php_per_kwh for each in charges), ZERO), abs(line_amount(charges))
+    rate = f"× {format_rate(low)}" if low == high else f"at hourly rates from {format_rate(low)} to {format_rate(high)}"
+    rounding = "" if abs(exact) == rounded else f", rounded to {format_peso(exact)}"
+    return f"Here: {kwh} kWh {rate} = {format_rate(exact, decimals=2)}{rounding}."
 
 
 def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, uses: Iterable[Use]) -> Workings:
@@ -109,12 +123,12 @@ def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, use
     amounts: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
     for charge in charges:
         amounts[charge.day, charge.hour, charge.line] += charge.amount
-    figures = (figure for day in days for each in day.hours.values() for figure in (each.reading, each.ex_post_price))
+    figures = (figure for day in days for each in day.hours.values() for figure in _inputs(each))
     files = dict(
         Upload.objects.filter(pk__in={figure.upload_id for figure in figures if figure}).values_list("pk", "name")
     )
 
-    def source(figure: Figure | None) -> str:
+    def source(figure: Figure | Baseline | None) -> str:
         return f"{files[figure.upload_id]}, row {figure.row}" if figure and figure.upload_id in files else ""
 
     rows = []
@@ -138,8 +152,7 @@ def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, use
                     event.kind if event else "",
                     sum((portion.kwh for portion in billed if portion.hour == hour), ZERO),
                     *(amounts.get((day.day, hour, code)) for code in LINES),
-                    source(each.reading),
-                    source(each.ex_post_price),
+                    *map(source, _inputs(each)),
                 )
             )
     return Workings(HOURLY_HEADINGS, rows)
@@ -152,6 +165,10 @@ def interim_remarks(days: Iterable[CustomerDay]) -> list[str]:
         for day in days
         for meter, hours in day.interim_hours.items()
     ]
+
+
+def _inputs(hour: MeteredHour) -> tuple[Figure | Baseline | None, ...]:
+    return hour.reading, hour.baseline, hour.generator, hour.grid_rate, hour.ex_post_price
 
 
 def _value(figure: Figure | None) -> Decimal | None:

@@ -7,6 +7,7 @@ from bidding.models import Auction, Bulletin
 from core.agenda import Duty, Task, register, undone
 from core.areas import Market
 from core.hours import DAY, Period, at, format_day
+from core.models import DutyRecord
 from ledger.models import Entry
 from metering.models import Revision
 from settlement.eodps.models import TermContract
@@ -64,6 +65,11 @@ def _issue_statements(subject: str, now: datetime) -> list[str]:
     offered = Bulletin.objects.filter(state=Bulletin.State.PUBLISHED, delivery_date__lte=period.last_date)
     if uncleared := offered.exclude(delivery_date__in=Auction.objects.values("delivery_date")).first():
         return [f"The auction for {format_day(uncleared.delivery_date)} has not cleared."]
+    # Each statement opens where the last closed, so one that was held goes first, whichever task is retried first.
+    done = DutyRecord.objects.filter(duty="eodps_statements", state=DutyRecord.State.DONE)
+    earlier = {task.subject for task in _statements(now) if task.subject < subject}
+    for each in sorted(earlier - set(done.values_list("subject", flat=True))):
+        issue_statements(Period.parse(each), now=now)
     return issue_statements(period, now=now)
 
 

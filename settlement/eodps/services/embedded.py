@@ -4,6 +4,7 @@ It shows what each was awarded and drew, which the utility needs for its own bil
 """
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 
@@ -12,8 +13,10 @@ from django.db.models import Q, QuerySet
 from accounts.models import Agreement, Participant
 from core.areas import Market
 from core.hours import Period
-from core.money import ZERO
+from core.money import ZERO, format_quantity
 from settlement.drafts import Draft, Heading, LineDraft, Workings
+from settlement.eodps.services.rechecks import is_reconciled
+from settlement.hourly import gather_hours, kwh_by_date
 from settlement.models import Document, Line
 
 HEADINGS = (
@@ -24,7 +27,10 @@ HEADINGS = (
     Heading("day_ahead_price", "Day Ahead Price", "price"),
     Heading("billed_kwh", "Billed by NPC, kWh", "quantity"),
 )
+DAILY_HEADINGS = (HEADINGS[1], HEADINGS[-1])
 CONTRACT_LINES = ("contract", "term_contract")
+
+PurchasedHour = tuple[Decimal | None, Decimal | None, Decimal]
 
 
 def host_utilities() -> QuerySet[Participant]:
@@ -35,32 +41,23 @@ def host_utilities() -> QuerySet[Participant]:
     )
 
 
+def purchases(period: Period) -> QuerySet[Document]:
+    """Return the bills of a period, and the memos issued in it, whichever period they correct."""
+    kinds = (Document.Kind.DAILY, Document.Kind.TERM, Document.Kind.MEMO)
+    return Document.objects.filter(kind__in=kinds, market=Market.EODPS, period=str(period)).order_by("id")
+
+
 def draft_embedded_summary(host: Participant, period: Period) -> Draft:
-    bills = Document.objects.filter(
-        participant__host=host, kind__in=[Document.Kind.DAILY, Document.Kind.TERM], period=str(period)
-    )
+    """Each customer's kWh are those of its own statement, corrections included."""
+    documents = purchases(period).filter(participant__host=host).select_related("participant").prefetch_related("lines")
     by_customer = defaultdict(list)
-    for bill in (
-        bills.select_related("participant").prefetch_related("lines", "memos").order_by("participant__code", "id")
-    ):
-        by_customer[bill.participant].append(bill)
+    for document in documents.order_by("participant__code", "id"):
+        by_customer[document.participant].append(document)
     lines, rows = [], []
-    for customer, own_bills in by_customer.items():
-        hours = _purchased_hours(own_bills)
-        rows += [(customer.code, *key, *values) for key, values in sorted(hours.items())]
-        costs = [line.amount for bill in own_bills for line in bill.lines.all() if line.code in CONTRACT_LINES]
-        lines.append(
-            LineDraft(
-                code="purchases",
-                description=customer.name,
-                reference=customer.code,
-                clause="E-ODPS IRR 7f, 17c",
-                formula="The contract cost of its awards and term contract, which it owes to NPC.",
-                amount=sum(costs, ZERO),
-                kwh=sum((kwh for _, _, kwh in hours.values()), ZERO),
-                section=Line.Section.INFORMATION,
-            )
-        )
+    for customer, own in by_customer.items():
+        rows += [(customer.code, *key, *values) for key, values in sorted(_purchased_hours(own).items())]
+        if (line := _line(customer, own, period)).amount or line.kwh:
+            lines.append(line)
     return Draft(
         key=f"eodps:embedded:{host.pk}:{period}",
         market=Market.EODPS,
@@ -71,20 +68,46 @@ def draft_embedded_summary(host: Participant, period: Period) -> Draft:
         last_date=period.last_date,
         lines=lines,
         kwh=sum((line.kwh or ZERO for line in lines), ZERO),
-        is_interim=any(bill.is_interim for own_bills in by_customer.values() for bill in own_bills),
+        is_interim=any(still_interim(own) for own in by_customer.values()),
         remarks=["Nothing here is due from you. Leave these kWh out of your own bills to these customers (IRR 12b)."],
         hourly=Workings(HEADINGS, rows),
     )
 
 
-def _purchased_hours(bills: list[Document]) -> dict[tuple[date, int], tuple[Decimal | None, Decimal | None, Decimal]]:
-    """Return award, price and kWh billed for each hour that has any, as last recomputed."""
-    hours: dict[tuple[date, int], tuple[Decimal | None, Decimal | None, Decimal]] = {}
-    for bill in bills:
-        latest = max((each for each in (bill, *bill.memos.all()) if each.hourly), key=lambda each: each.pk)
-        for row in Workings.restored(latest.hourly).records():
-            key = (row["date"], row["hour"])
-            kwh = row["billed_kwh"] + (hours[key][2] if key in hours else ZERO)
-            if kwh or row["awarded_kw"]:
-                hours[key] = (row["awarded_kw"], row["day_ahead_price"], kwh)
-    return hours
+def still_interim(documents: Collection[Document]) -> list[Document]:
+    """Return the interim bills that these documents leave unreconciled. A memo that is not among them comes later."""
+    ids = [each.pk for each in documents]
+    return [
+        each
+        for each in documents
+        if each.is_interim
+        and (not is_reconciled(each) or each.memos.filter(basis__recomputed=True).exclude(pk__in=ids))
+    ]
+
+
+def _line(customer: Participant, documents: Collection[Document], period: Period) -> LineDraft:
+    by_date = kwh_by_date(documents)
+    earlier = sum((kwh for day, kwh in by_date.items() if day < period.first_date), ZERO)
+    bills = [each for each in documents if not each.corrects_id]
+    return LineDraft(
+        code="purchases",
+        description=customer.name,
+        reference=customer.code,
+        clause="E-ODPS IRR 7f, 17c",
+        formula="The contract cost of its awards and term contract, which it owes to NPC, and the energy billed."
+        + (f" That includes a correction of {format_quantity(earlier)} kWh for earlier periods." if earlier else ""),
+        amount=sum((line.amount for bill in bills for line in bill.lines.all() if line.code in CONTRACT_LINES), ZERO),
+        kwh=sum(by_date.values(), ZERO),
+        workings=Workings(DAILY_HEADINGS, list(by_date.items())),
+        section=Line.Section.INFORMATION,
+    )
+
+
+def _purchased_hours(documents: Collection[Document]) -> dict[tuple[date, int], PurchasedHour]:
+    """Return award, price and kWh billed for each hour that has any."""
+    hours: dict[tuple[date, int], PurchasedHour] = {}
+    for row in gather_hours(documents).records():
+        key = (row["date"], row["hour"])
+        kwh = (row["billed_kwh"] or ZERO) + (hours[key][2] if key in hours else ZERO)
+        hours[key] = (row["awarded_kw"], row["day_ahead_price"], kwh)
+    return {key: hour for key, hour in hours.items() if any(hour)}

@@ -1,6 +1,7 @@
 """The monthly statement of account (IRR 14a, ruling E12)."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import datetime
 
 from django.db import transaction
@@ -13,16 +14,20 @@ from bidding.selectors.awards import awards
 from core.areas import Market
 from core.hours import Period, format_day, local_date
 from core.money import ZERO, format_peso
-from ledger.models import Account, Posting
+from ledger.models import Account, Entry, Posting
 from ledger.selectors import balance, postings
 from ledger.services import lock_accounts
 from settlement.drafts import Draft, LineDraft
+from settlement.eodps.charges import lines as charges
 from settlement.eodps.models import TermContract
 from settlement.eodps.rules.bills import monthly_due_at
 from settlement.eodps.services.daily import lock_billing
-from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities
+from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities, still_interim
 from settlement.models import Document, Line
+from settlement.selectors import latest_statement
 from settlement.services.documents import issue
+
+MONEY_ACCOUNTS = (Account.CASH, Account.SUSPENSE, Account.SECURITY)
 
 
 @transaction.atomic
@@ -32,10 +37,11 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
     lock_accounts(Market.EODPS)
     unbilled, holds = _unbilled(period), []
     issued = Document.objects.filter(market=Market.EODPS, period=str(period))
-    for participant in _addressees(period).exclude(
-        pk__in=issued.filter(kind=Document.Kind.STATEMENT).values("participant")
-    ):
-        if waits_for := unbilled.get(participant.pk):
+    # An entry dated back to a period that was never run goes on the next statement, not on one out of order.
+    stated = Document.objects.filter(market=Market.EODPS, kind=Document.Kind.STATEMENT, period__gte=str(period))
+    addressees = _addressees(period).exclude(pk__in=stated.values("participant")).select_related("host")
+    for participant in sorted(addressees, key=lambda each: each.is_utility):  # a utility's mirrors its customers'
+        if waits_for := unbilled.get(participant.pk, []) + _held_customers(participant, unbilled):
             holds.append(f"{participant}: waits for {', '.join(waits_for)}.")
         else:
             _announce(issue(_draft_statement(participant, period, now=now), now=now), now=now)
@@ -43,8 +49,14 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
         if waiting := [customer.code for customer in host.embedded.all() if customer.pk in unbilled]:
             holds.append(f"{host}: its summary waits for the bills of {', '.join(waiting)}.")
         else:
-            issue(draft_embedded_summary(host, period), now=now)
+            _announce_summary(issue(draft_embedded_summary(host, period), now=now), now=now)
     return holds
+
+
+def _held_customers(utility: Participant, unbilled: Collection[int]) -> list[str]:
+    """Name the held statements whose charges a utility's own must show."""
+    held = utility.embedded.filter(pk__in=unbilled)
+    return [f"the statement of {customer.code}" for customer in held if charges.pays_its_host(customer)]
 
 
 def _unbilled(period: Period) -> dict[int, list[str]]:
@@ -85,15 +97,14 @@ def _addressees(period: Period) -> QuerySet[Participant]:
 
 def _draft_statement(participant: Participant, period: Period, *, now: datetime) -> Draft:
     """Gather every entry on the account, of this period or before, that no earlier statement reported."""
-    earlier = Document.objects.filter(participant=participant, market=Market.EODPS, kind=Document.Kind.STATEMENT).defer(
-        "hourly"
-    )
-    previous = earlier.order_by("id").last()
+    previous = latest_statement(participant, Market.EODPS)
     reported = Line.objects.filter(document__participant=participant, entry=OuterRef("entry"))
     unreported = postings(market=Market.EODPS).filter(
         ~Exists(reported), participant=participant, entry__period__lte=str(period)
     )
-    gathered = list(unreported.select_related("entry").order_by("entry__effective_at", "id"))
+    gathered = list(
+        unreported.select_related("entry").prefetch_related("entry__postings").order_by("entry__effective_at", "id")
+    )
     bills = Document.objects.defer("hourly").filter(entry__in=[posting.entry_id for posting in gathered])
     bill_of = {bill.entry_id: bill for bill in bills}
     lines = sorted(
@@ -101,7 +112,9 @@ def _draft_statement(participant: Participant, period: Period, *, now: datetime)
         key=lambda line: line.day or period.last_date,
     )
     opening_balance = (previous.closing_balance if previous else None) or ZERO
-    interim = [bill.number for bill in bill_of.values() if bill.is_interim]
+    interim = sorted(bill.number for bill in still_interim(bill_of.values()))
+    remarks = [f"Made on a check meter or an approved estimate, and so interim (IRR 11b): {', '.join(interim)}."]
+    kwh = sum((bill.kwh or ZERO for bill in bill_of.values()), ZERO)
     return Draft(
         key=f"eodps:statement:{participant.pk}:{period}",
         market=Market.EODPS,
@@ -110,14 +123,12 @@ def _draft_statement(participant: Participant, period: Period, *, now: datetime)
         period=period,
         first_date=period.first_date,
         last_date=period.last_date,
-        lines=lines,
+        lines=[*lines, *charges.owed_by(participant, period), *charges.owed_to(participant, period)],
         opening_balance=opening_balance,
         due_at=monthly_due_at(period, issued_at=now),
-        kwh=sum((bill.kwh or ZERO for bill in bill_of.values()), ZERO),
+        kwh=kwh,
         is_interim=bool(interim),
-        remarks=[f"Made on a check meter or an approved estimate, and so interim (IRR 11b): {', '.join(interim)}."]
-        if interim
-        else [],
+        remarks=(remarks if interim else []) + (charges.unrated_remarks(participant, period) if kwh else []),
         basis={"security": balance(participant, market=Market.EODPS, account=Account.SECURITY, at=now)},
     )
 
@@ -128,7 +139,7 @@ def _line(posting: Posting, bill: Document | None) -> LineDraft:
         code=entry.kind,
         description=entry.description,
         amount=posting.amount,
-        section=Line.Section.CHARGES if bill else Line.Section.PAYMENTS,
+        section=Line.Section.PAYMENTS if not bill and _moves_money(entry) else Line.Section.CHARGES,
         day=bill.last_date if bill and not bill.corrects_id else local_date(entry.effective_at),
         reference=entry.reference,
         kwh=bill.kwh if bill else None,
@@ -136,9 +147,17 @@ def _line(posting: Posting, bill: Document | None) -> LineDraft:
     )
 
 
+def _moves_money(entry: Entry) -> bool:
+    """Cash, security and transfers between participants are payments. Anything else, such as interest, is a charge."""
+    accounts = {posting.account for posting in entry.postings.all()}
+    return accounts == {Account.PARTICIPANT} or not accounts.isdisjoint(MONEY_ACCOUNTS)
+
+
 def _announce(statement: Document, *, now: datetime) -> None:
     closing = statement.closing_balance or ZERO
-    standing = f"{format_peso(abs(closing))} {'due from you' if closing < 0 else 'to your credit'}"
+    standing = f"{format_peso(closing)} to your credit" if closing else "nothing due"
+    if closing < 0:
+        standing = f"{format_peso(-closing)} due from you by {format_day(local_date(statement.due_at or now))}"
     notify(
         statement.participant,
         kind="statement",
@@ -150,3 +169,17 @@ def _announce(statement: Document, *, now: datetime) -> None:
         amount=closing,
         now=now,
     )
+
+
+def _announce_summary(summary: Document, *, now: datetime) -> None:
+    if summary.lines.exists():
+        notify(
+            summary.participant,
+            kind="embedded_summary",
+            key=summary.key,
+            subject=f"Your embedded customers' purchases in {summary.period_label}",
+            body=f"{summary.number} shows the kWh billed by NPC, which your own bills are to leave out.",
+            clause="E-ODPS IRR 7f, 17c",
+            link=summary.get_absolute_url(),
+            now=now,
+        )

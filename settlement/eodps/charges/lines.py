@@ -1,0 +1,168 @@
+"""The lines that a statement of account shows apart: what a customer owes to others, and a utility is owed."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Max
+
+from accounts.models import Participant
+from bidding.selectors.awards import awards
+from core.areas import Market
+from core.hours import Period, days
+from core.money import ZERO, format_quantity, format_rate
+from settlement.drafts import Heading, LineDraft, Workings
+from settlement.eodps.charges import rules
+from settlement.eodps.charges.models import BASES, TERMS, UTILITY_KINDS, ChargeRate, Kind
+from settlement.eodps.charges.rules import Basis, Stretch, Usage
+from settlement.eodps.charges.selectors import in_force, rates_for
+from settlement.eodps.services.embedded import purchases
+from settlement.hourly import kwh_by_date
+from settlement.models import Document, Line
+
+FRANCHISE_TAX = "franchise_tax"
+CONTRACTED_SIGNS = {"contract": 1, "term_contract": 1, "relief": -1}
+ON_ENERGY = (Basis.DRAWN, Basis.CONTRACTED)
+HEADINGS = (
+    Heading("from", "From", "date"),
+    Heading("to", "To", "date"),
+    Heading("quantity", "Quantity", "quantity"),
+    Heading("rate", "Rate, ₱", "price"),
+    Heading("basis", "Charged", "text"),
+    Heading("days", "Days", "text"),
+    Heading("franchise_tax_pct", "Franchise tax, %", "quantity"),
+    Heading("reference", "Approved under", "text"),
+)
+
+Applied = list[tuple[ChargeRate, Stretch]]
+
+
+def owed_by(customer: Participant, period: Period) -> list[LineDraft]:
+    """Work out a customer's charges on the bills and memos of a period, each day at its own rate."""
+    if not (rates := rates_for(customer)):
+        return []
+    usage = _usage(customer, period)
+    lines: list[LineDraft] = []
+    for kind in Kind:
+        dates_of = defaultdict(list)
+        for day in usage.dates:
+            if rate := in_force(rates, kind, day):
+                dates_of[rate].append(day)
+        by_payee: dict[str, Applied] = defaultdict(list)
+        for rate, dates in dates_of.items():
+            terms = {"php_per_unit": rate.php_per_unit, "tax_pct": rate.franchise_tax_pct}
+            if stretch := rules.stretch(usage, dates, basis=Basis(rate.basis), **terms):
+                by_payee[rate.owed_to].append((rate, stretch))
+        for payee, applied in by_payee.items():
+            lines += _lines(kind, payee, applied, period_days=usage.period_days)
+    return lines
+
+
+def owed_to(utility: Participant, period: Period) -> list[LineDraft]:
+    """Mirror the utility's charges on its customers' statements, so that both sides read the same amounts."""
+    owed = Line.objects.filter(
+        document__participant__host=utility,
+        document__market=Market.EODPS,
+        document__kind=Document.Kind.STATEMENT,
+        document__period=str(period),
+        section=Line.Section.OTHERS,
+        code__in=[*UTILITY_KINDS, FRANCHISE_TAX],
+    )
+    return [
+        LineDraft(
+            code=line.code,
+            description=f"{line.description.partition(', owed to ')[0]}, owed by {line.document.participant}",
+            amount=-line.amount,
+            clause=line.clause,
+            formula=line.formula,
+            kwh=line.kwh,
+            workings=Workings.restored(line.workings),
+            reference=line.reference,
+            section=Line.Section.RECEIVABLE,
+        )
+        for line in owed.select_related("document__participant").order_by("document__participant__code", "id")
+    ]
+
+
+def pays_its_host(customer: Participant) -> bool:
+    return any(rate.kind in UTILITY_KINDS for rate in rates_for(customer))
+
+
+def unrated_remarks(customer: Participant, period: Period) -> list[str]:
+    """Unknown is not zero, but another's charge cannot hold this statement: say that it is left out."""
+    if not customer.host or in_force(rates_for(customer), Kind.WHEELING, period.last_date):
+        return []
+    return [f"No wheeling rate of {customer.host.name} is on record, so that charge is not shown here (IRR 17d)."]
+
+
+def _usage(customer: Participant, period: Period) -> Usage:
+    dates = list(days(period.first_date, period.last_date))
+    bills = purchases(period).filter(participant=customer).defer("hourly")
+    contracted: dict[date, Decimal] = defaultdict(Decimal)
+    lines = Line.objects.filter(document__in=bills, code__in=CONTRACTED_SIGNS)
+    for day, code, kwh in lines.values_list("document__last_date", "code", "kwh"):
+        contracted[day] += CONTRACTED_SIGNS[code] * (kwh or ZERO)
+    won = awards().filter(participant=customer, delivery_date__range=(dates[0], dates[-1]))
+    agreements = list(customer.agreements.all())
+    return Usage(
+        drawn_kwh=kwh_by_date(bills),
+        contracted_kwh=contracted,
+        highest_award_kw=won.aggregate(kw=Max("kw", default=ZERO))["kw"],
+        served_dates=[
+            day
+            for day in dates
+            if any(
+                each.from_date <= day <= each.to_date and day < (each.terminated_from or date.max)
+                for each in agreements
+            )
+        ],
+        period_days=len(dates),
+    )
+
+
+def _lines(kind: Kind, payee: str, applied: Applied, *, period_days: int) -> Iterator[LineDraft]:
+    stretches = [stretch for _, stretch in applied]
+    rows = [
+        (
+            *(each.first_date, each.last_date, each.quantity, each.php_per_unit, BASES[each.basis]),
+            *("" if each.basis in ON_ENERGY else f"{each.days} of {period_days}", each.tax_pct or None, rate.reference),
+        )
+        for rate, each in applied
+    ]
+
+    def line(
+        code: str, name: str, clause: str, amount: Decimal, terms: Sequence[str], kwh: Decimal | None
+    ) -> LineDraft:
+        return LineDraft(
+            code=code,
+            description=f"{name}, owed to {payee}",
+            amount=ZERO - amount,
+            clause=clause,
+            formula=f"{' + '.join(terms)}.",
+            kwh=kwh,
+            workings=Workings(HEADINGS, rows),
+            reference="; ".join(dict.fromkeys(rate.reference for rate, _ in applied))[:100],
+            section=Line.Section.OTHERS,
+        )
+
+    kwh = sum((each.quantity for each in stretches if each.basis in ON_ENERGY), ZERO) or None
+    terms = [_in_figures(each, period_days) for each in stretches]
+    yield line(kind.value, kind.label, TERMS[kind].clause, rules.charge(stretches, period_days=period_days), terms, kwh)
+    if tax := rules.franchise_tax(stretches, period_days=period_days):
+        terms = [
+            f"{format_quantity(one.tax_pct)}% of {_in_figures(one, period_days)}" for one in stretches if one.tax_pct
+        ]
+        yield line(FRANCHISE_TAX, f"Franchise tax on the {kind.label.lower()}", "E-ODPS IRR 17d", tax, terms, None)
+
+
+def _in_figures(stretch: Stretch, period_days: int) -> str:
+    quantity = format_quantity(stretch.quantity)
+    rate = format_rate(stretch.php_per_unit, decimals=4 if stretch.basis in ON_ENERGY else 2)
+    share = "" if stretch.days == period_days else f" × {stretch.days}/{period_days} days"
+    return {
+        Basis.DRAWN: f"{quantity} kWh billed × {rate}",
+        Basis.CONTRACTED: f"{quantity} kWh awarded or contracted, taken or not, × {rate}",
+        Basis.DEMAND: f"{quantity} kW, the highest award, × {rate} a month{share}",
+        Basis.MONTH: f"{rate} a month{share}",
+    }[stretch.basis]
