@@ -36,6 +36,7 @@ INSTALLED_APPS = [
     "pgtrigger",
     "core",
     "accounts",
+    "accounts.accreditation",
     "ledger",
     "metering",
     "bidding",

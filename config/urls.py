@@ -6,6 +6,7 @@ from django.urls import include, path
 urlpatterns = [
     path("admin/", admin.site.urls),
     path("", include("accounts.urls")),
+    path("", include("accounts.accreditation.urls")),
     path("", include("metering.urls")),
     path("", include("bidding.urls")),
     path("", include("settlement.urls")),

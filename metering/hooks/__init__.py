@@ -1,0 +1,5 @@
+"""What metering adds to other apps' pages. Importing a module registers it."""
+
+from metering.hooks import accreditation
+
+__all__ = ["accreditation"]
