@@ -1,5 +1,5 @@
 """The staff's billing pages. Importing a module registers its pages."""
 
-from settlement.admin import documents
+from settlement.admin import documents, memos
 
-__all__ = ["documents"]
+__all__ = ["documents", "memos"]

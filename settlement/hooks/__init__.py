@@ -1,5 +1,5 @@
 """What settlement adds to other pages. Importing a module registers its part."""
 
-from settlement.hooks import documents
+from settlement.hooks import documents, memos
 
-__all__ = ["documents"]
+__all__ = ["documents", "memos"]

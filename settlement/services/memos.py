@@ -17,9 +17,10 @@ from core import approval, workflow
 from core.areas import Area
 from core.errors import RefusedError
 from core.hours import Period, format_day, local_date
+from core.locks import lock
 from core.models import Approval
-from core.money import format_peso
-from ledger.models import Account
+from core.money import format_peso, format_quantity, plain
+from ledger.models import PERSONAL_ACCOUNTS, Account
 from settlement.drafts import Draft, LineDraft, Workings, total_of
 from settlement.models import Document, Line
 from settlement.selectors import question_deadline
@@ -37,10 +38,28 @@ class Ground(models.TextChoices):
     DISPUTE = "dispute", "The decision on a dispute (IRR 14b)"
 
 
-def check_time_limit(document: Document, ground: str, *, now: datetime) -> None:
+CLAUSES: dict[str, str] = {Ground.RECONCILIATION: "E-ODPS IRR 11b", Ground.DISPUTE: "E-ODPS IRR 14b"}
+HAND_GROUNDS = (Ground.ERROR, Ground.METER_FAULT)
+# A memo moves no cash and no deposit.
+MEMO_ACCOUNTS = [each for each in Account if each not in (*PERSONAL_ACCOUNTS, Account.CASH, Account.SUSPENSE)]
+
+
+class Direction(models.TextChoices):
+    CREDIT = "credit", "Credit memo, in the participant's favour"
+    DEBIT = "debit", "Debit memo, charged to the participant"
+
+
+def clause_of(ground: str) -> str:
+    return CLAUSES.get(ground, "E-ODPS IRR 14c")
+
+
+def time_limit(document: Document, ground: str) -> datetime | None:
     """An error must be corrected within 60 days. The other grounds have no limit."""
-    deadline = question_deadline(document)
-    if ground == Ground.ERROR and deadline and now > deadline:
+    return question_deadline(document) if ground == Ground.ERROR else None
+
+
+def check_time_limit(document: Document, ground: str, *, now: datetime) -> None:
+    if (deadline := time_limit(document, ground)) and now > deadline:
         raise RefusedError(
             f"The 60 days for correcting {document.number} ended on {format_day(local_date(deadline))}. "
             "After that only a meter fault can be corrected (IRR 14c)."
@@ -59,12 +78,13 @@ def prepare_memo(
     kwh: Decimal | None = None,
     hourly: Workings | None = None,
     basis: dict[str, Any] | None = None,
+    link: str = "",
 ) -> Approval:
     """Send a memo on a document to a second officer. `kwh` is the change in the energy billed."""
     check_time_limit(document, ground, now=now)
     if not any(line.amount for line in lines) and not kwh:
         raise RefusedError("A memo needs an amount other than zero.")
-    total = total_of(lines)
+    total, deadline = total_of(lines), time_limit(document, ground)
     request = approval.request_approval(
         kind="memo",
         area=Area.BILLING,
@@ -74,8 +94,10 @@ def prepare_memo(
             ("Ground", Ground(ground).label),
             ("Reason", reason),
             *((line.description, _in_words(line.amount)) for line in lines),
+            *([("Change in energy billed", f"{format_quantity(kwh)} kWh")] if kwh else []),
+            *([("Approve by", format_day(local_date(deadline)))] if deadline else []),
         ],
-        link=reverse("admin:document", args=[document.pk]),
+        link=link or reverse("admin:document", args=[document.pk]),
         payload={
             "document": document.pk,
             "ground": ground,
@@ -90,6 +112,61 @@ def prepare_memo(
     )
     workflow.record(document, f"{request.title} prepared", by=by, now=now, note=reason)
     return request
+
+
+def correction(
+    *, direction: str, amount: Decimal, description: str, clause: str, account: str, kwh: Decimal | None = None
+) -> LineDraft:
+    """Return the line of a memo whose amount an officer decided. A credit takes kWh off the bill; a debit adds them."""
+    if amount <= 0 or (kwh or 0) < 0:
+        raise RefusedError("Enter the amount and the energy above zero: credit or debit gives them their direction.")
+    if account not in MEMO_ACCOUNTS:
+        raise RefusedError("A memo cannot be booked to that account.")
+    sign = 1 if Direction(direction) == Direction.CREDIT else -1
+    return LineDraft(
+        code="correction",
+        description=description,
+        amount=sign * amount,
+        clause=clause,
+        formula="Decided by an officer for the reason given on this memo, and approved by a second.",
+        kwh=-sign * kwh if kwh else None,
+        account=Account(account),
+    )
+
+
+def takes_memos(document: Document) -> bool:
+    """A utility's summary of its customers' purchases bills nothing."""
+    return document.kind != Document.Kind.EMBEDDED
+
+
+@transaction.atomic
+def write_memo(
+    document: Document,
+    *,
+    ground: str,
+    direction: str,
+    amount: Decimal,
+    description: str,
+    reason: str,
+    by: User,
+    now: datetime,
+    account: str = Account.SALES,
+    kwh: Decimal | None = None,
+) -> Approval:
+    """Prepare a memo by hand, for an error that no recomputation would find."""
+    if not by.can(Area.BILLING):
+        raise RefusedError("Your role does not allow this step.")
+    if not takes_memos(document):
+        raise RefusedError(f"{document.number} bills nothing, so correct the bills that it sums up.")
+    if ground not in HAND_GROUNDS:
+        raise RefusedError("A memo written by hand corrects an error or a meter fault (IRR 14c).")
+    line = correction(
+        direction=direction, amount=amount, description=description, clause=clause_of(ground), account=account, kwh=kwh
+    )
+    lock(f"memo:{document.pk}")
+    if waiting_memos(document).filter(payload__reason=reason, payload__lines__0__amount=plain(line.amount)).exists():
+        raise RefusedError("This very memo is already waiting for approval.")
+    return prepare_memo(document, lines=[line], ground=ground, reason=reason, kwh=line.kwh, by=by, now=now)
 
 
 def memo_requests(document: Document) -> QuerySet[Approval]:
@@ -131,7 +208,7 @@ def issue_approved(approved: Approval, now: datetime) -> None:
         kind="memo",
         subject=str(memo),
         body=f"{document} is corrected by {_in_words(memo.total)}.\n\n{payload['reason']}",
-        clause="E-ODPS IRR 14c",
+        clause=clause_of(payload["ground"]),
         link=reverse("document", args=[memo.token]),
         amount=memo.total,
         now=now,
