@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "bidding",
     "settlement",
     "settlement.payments",
+    "settlement.disputes",
     "settlement.eodps",
     "settlement.eodps.charges",
     "operations",

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("bidding.urls")),
     path("", include("settlement.urls")),
     path("", include("settlement.payments.urls")),
+    path("", include("settlement.disputes.urls")),
     path("", include("settlement.eodps.urls")),
     path("", include("operations.urls")),
 ]

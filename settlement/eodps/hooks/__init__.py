@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from settlement.eodps.hooks import credit
+from settlement.eodps.hooks import credit, disputes, events
 
-__all__ = ["credit"]
+__all__ = ["credit", "disputes", "events"]

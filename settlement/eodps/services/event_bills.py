@@ -15,8 +15,7 @@ from settlement.eodps.models import Event, LateChange
 from settlement.eodps.rules.events import covered_hours
 from settlement.eodps.services.daily import lock_billing
 from settlement.models import Document
-from settlement.selectors import question_deadline
-from settlement.services.memos import Ground, memo_requests
+from settlement.services.memos import Ground, memo_requests, time_limit
 
 Effect = set[tuple[date, int, Decimal | None]]
 
@@ -67,11 +66,10 @@ def billed_days(event: Event, *, now: datetime) -> list[BilledDay]:
         memos = bill.memos.filter(basis__recomputed=True, issued_at__gte=first_change[bill.pk]).defer("hourly")
         request = memo_requests(bill).filter(payload__basis__recomputed=True, prepared_at__gte=changed_at).last()
         is_issued = request is not None and request.state == Approval.State.APPROVED
-        deadline = question_deadline(bill)
+        deadline = time_limit(bill, request.payload["ground"] if request else Ground.ERROR)
         # Time runs out on a change that came too late, and on a memo that nobody approved in time.
         judged_at = now if request and request.state == Approval.State.WAITING else changed_at
-        is_limited = not is_issued and (request is None or request.payload["ground"] == Ground.ERROR)
-        missed = deadline if is_limited and deadline and judged_at > deadline else None
+        missed = deadline if not is_issued and deadline and judged_at > deadline else None
         memo_list = list(memos.order_by("id"))
         found.append(
             BilledDay(bill, changed_at, memo_list, None if is_issued else request, missed, changed_at in pending)

@@ -1,0 +1,1 @@
+"""Lodging, hearing and deciding disputes, and recording meetings."""

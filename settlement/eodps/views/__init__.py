@@ -1,0 +1,1 @@
+"""The portal pages of E-ODPS billing."""
