@@ -1,5 +1,5 @@
-/* A draft is kept until a receipt shows that it was accepted. */
+/* A draft is kept until a page of receipts names the form that sent it. */
 import { dropDrafts } from "./bid-drafts.js";
 
-const { user, accepted } = document.querySelector("[data-accepted]")?.dataset ?? {};
-if (accepted) dropDrafts(user, (date, draft) => draft?.sentAs === accepted);
+const { user, spentDraft } = document.querySelector("[data-spent-draft]")?.dataset ?? {};
+if (spentDraft) dropDrafts(user, (date, draft) => draft?.sentAs === spentDraft);
