@@ -7,6 +7,7 @@ import django_rq
 import pytest
 import time_machine
 from django.conf import settings as django_settings
+from django.db import connections
 from hypothesis import settings as hypothesis_settings
 from playwright.sync_api import sync_playwright
 
@@ -111,4 +112,6 @@ def page(live_server, transactional_db, monkeypatch):
         page.on("pageerror", lambda error: errors.append(str(error)))
         yield page
         browser.close()
+        # Under that loop Django opened a second connection, which would keep the test database from being dropped.
+        connections.close_all()
     assert not errors
