@@ -61,4 +61,14 @@ class ExPostPrices:
 
     def get(self, participant: Participant, day: date, hour: int) -> Figure | None:
         """Return the price in PHP/kWh at the customer's node if it has one, else in its region (ruling E7)."""
-        return self._prices.get((participant.node.upper() or participant.grid_id, day, hour))
+        return self.at(participant.node.upper() or participant.grid_id, day, hour)
+
+    def at(self, place: str | int, day: date, hour: int) -> Figure | None:
+        """Return the price in PHP/kWh at one of the customers' nodes, or in the grid that has this key."""
+        return self._prices.get((place, day, hour))
+
+
+def tariff_on(grid: Grid, day: date) -> dict[tuple[str, int], Tariff]:
+    """Return a grid's rates in force on a day, by kind of day and hour."""
+    rows = Tariff.objects.filter(grid=grid, from_date__lte=day).order_by("from_date", "received_at", "id")
+    return {(tariff.days, tariff.hour): tariff for tariff in rows}

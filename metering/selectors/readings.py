@@ -1,12 +1,16 @@
 """Hourly readings and baselines."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.db.models import Q
+
+from core.hours import HOURS
 from metering.models import Baseline, Meter, Reading
+from metering.rules.intervals import Interval
 from metering.selectors.figures import Figure
 
 # The official meter prevails over a check meter (IRR 11b), and either over an estimate (ruling G7).
@@ -35,6 +39,22 @@ def hourly_readings(
     return dict(found)
 
 
+def received_intervals(
+    dates_by_participant: Mapping[int, Collection[date]], *, as_of: datetime
+) -> dict[tuple[int, date], dict[str, list[Interval]]]:
+    """Return all that each meter sent for these customers' days, superseded or not, in the order of its arrival."""
+    wanted = Q(pk__in=[])
+    for participant_id, dates in dates_by_participant.items():
+        wanted |= Q(participant=participant_id, date__in=dates)
+    rows = Reading.objects.filter(wanted, received_at__lte=as_of).order_by("received_at", "id")
+    found: dict[tuple[int, date], dict[str, list[Interval]]] = defaultdict(lambda: defaultdict(list))
+    for participant_id, day, meter, hour, minutes, end_minute, kwh, *delivery in rows.values_list(
+        "participant", "date", "meter", "hour", "minutes", "end_minute", "kwh", "received_at", "upload"
+    ):
+        found[participant_id, day][meter].append(Interval(hour, minutes, end_minute, kwh, tuple(delivery)))
+    return {key: dict(by_meter) for key, by_meter in found.items()}
+
+
 def billing_meter(by_meter: Collection[str]) -> Meter | None:
     """Return the meter on which an hour is billed, of those that have a reading for it."""
     return next((meter for meter in BILLING_METERS if meter in by_meter), None)
@@ -56,3 +76,7 @@ class Baselines:
 
     def get(self, participant_id: int, day: date, hour: int) -> Baseline | None:
         return next((each for each in self._filed.get((participant_id, hour), ()) if each.from_date <= day), None)
+
+    def table(self, participant_id: int, day: date) -> dict[int, Baseline]:
+        """Return the hours that have a baseline in force on a day."""
+        return {hour: baseline for hour in HOURS if (baseline := self.get(participant_id, day, hour))}

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Min, QuerySet
 
+from accounts.models import Participant
 from core.hours import at, format_day, local_date
 from core.loading import Loading
 from core.sheets import Row
@@ -45,12 +46,14 @@ class Arrivals:
         return moment
 
 
-def note_reach(loading: Loading, filed: QuerySet[Any]) -> None:
+def note_reach(loading: Loading, filed: QuerySet[Any], *, participant: Participant | None = None) -> None:
     """Announce the past days that some newly filed rows, each in force from a date, reach back into."""
     first_date = filed.aggregate(first=Min("from_date"))["first"]
     if first_date and not loading.is_replay:
-        _announce(loading, first_date, local_date(loading.now), loading.now)
+        _announce(loading, first_date, local_date(loading.now), loading.now, participant)
 
 
-def _announce(loading: Loading, first_date: date, last_date: date, now: datetime) -> None:
-    note_revision(first_date, last_date, cause=f"new data in {loading.upload.name}", now=now)
+def _announce(
+    loading: Loading, first_date: date, last_date: date, now: datetime, participant: Participant | None = None
+) -> None:
+    note_revision(first_date, last_date, cause=f"new data in {loading.upload.name}", now=now, participant=participant)

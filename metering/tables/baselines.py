@@ -1,5 +1,6 @@
 """The baselines file."""
 
+from accounts.models import Participant
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
 from core.areas import Area
@@ -36,7 +37,9 @@ def load_baselines(loading: Loading) -> None:
             )
             text = f"{participant.code}, hour {row['hour']}: {format_quantity(row['kw'])} kW"
             loading.report.count(is_new=is_new, text=text)
-    note_reach(loading, Baseline.objects.filter(upload=loading.upload))
+    filed = Baseline.objects.filter(upload=loading.upload)
+    for customer in Participant.objects.filter(pk__in=filed.values("participant")):
+        note_reach(loading, filed.filter(participant=customer), participant=customer)
 
 
 register(

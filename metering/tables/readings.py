@@ -16,10 +16,10 @@ from core.loading import Loading, Table, register
 from core.money import plain
 from core.sheets import Layout, Row, columns
 from metering.models import Meter, Reading
+from metering.rules.intervals import HOUR_MINUTES, INTERVAL_MINUTES
+from metering.selectors.meters import Register
 from metering.tables.arrival import Arrivals
 
-HOUR_MINUTES = 60
-INTERVAL_MINUTES = (5, 15, 30, 60)
 FIELDS = ("participant_id", "meter", "date", "hour", "minutes", "end_minute", "kwh", "received_at", "upload_id", "row")
 
 KWH: dict[str, Any] = {"places": 6, "minimum": 0, "maximum": 10**12}
@@ -135,11 +135,14 @@ def _stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) ->
 
 
 def _shortest_on_record(intervals: list[Interval]) -> dict[tuple[int, str, date], int]:
-    rows = Reading.objects.filter(
-        participant__in={each.participant.pk for each in intervals}, date__in={each.day for each in intervals}
-    )
+    """Return each meter's shortest interval on a day: that of its readings so far, or else the register's."""
+    keys = {(each.participant.pk, each.row["meter"], each.day) for each in intervals}
+    participant_ids = {key[0] for key in keys}
+    meters = Register(participant_ids)
+    registered = {key: meter.minutes for key in keys if (meter := meters.get(*key))}
+    rows = Reading.objects.filter(participant__in=participant_ids, date__in={key[2] for key in keys})
     lengths = rows.values_list("participant", "meter", "date", "minutes").distinct().order_by("-minutes")
-    return {(participant_id, meter, day): minutes for participant_id, meter, day, minutes in lengths}
+    return registered | {(participant_id, meter, day): minutes for participant_id, meter, day, minutes in lengths}
 
 
 register(

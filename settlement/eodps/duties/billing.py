@@ -80,7 +80,9 @@ def _revisions(until: datetime) -> Iterator[Task]:
 
 def _recheck(subject: str, now: datetime) -> None:
     revision = Revision.objects.get(pk=subject)
-    recheck_dates(revision.first_date, revision.last_date, cause=revision.cause, now=now)
+    recheck_dates(
+        revision.first_date, revision.last_date, cause=revision.cause, now=now, participant=revision.participant
+    )
 
 
 _after_each_auction(

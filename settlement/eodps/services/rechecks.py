@@ -5,18 +5,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from accounts.models import User
+from accounts.models import Participant, User
 from core import approval, workflow
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import Period
 from core.models import Approval
-from core.money import ZERO, format_peso
-from settlement.drafts import Draft, Held, LineDraft
+from core.money import ZERO, format_peso, format_quantity
+from metering.models import Meter
+from settlement.drafts import Draft, Held, LineDraft, Workings, total_of
 from settlement.eodps.inputs import BillingInputs
 from settlement.eodps.lines import LINES
 from settlement.eodps.services.daily import draft_daily_bill, lock_billing
@@ -25,19 +27,31 @@ from settlement.models import Document, Line
 from settlement.services.memos import Ground, prepare_memo, waiting_memos
 
 RECHECKED_KINDS = (Document.Kind.DAILY, Document.Kind.TERM)
+
+# Lines of a bill's history, from which its state is read.
 RECONCILED = "Reconciled with the official meter: no difference"
+UNCORRECTED = "New data could not be applied"
+LEFT_AS_BILLED = "Left as billed"
+APPLIED = "Recomputed with the new data"
 
 
 @transaction.atomic
-def recheck_dates(first_date: date, last_date: date, *, cause: str, now: datetime) -> None:
+def recheck_dates(
+    first_date: date, last_date: date, *, cause: str, now: datetime, participant: Participant | None = None
+) -> None:
     """Recheck every bill that covers one of these dates. A correction that is out of time is noted on the bill."""
     lock_billing()
     bills = Document.objects.filter(kind__in=RECHECKED_KINDS, first_date__lte=last_date, last_date__gte=first_date)
+    if participant:
+        bills = bills.filter(participant=participant)
     for bill in bills.select_related("participant__grid").defer("hourly").order_by("id"):
         try:
             recheck(bill, reason=f"Recomputed after {cause}.", by=None, now=now)
         except RefusedError as refusal:
-            workflow.record(bill, f"Not corrected after {cause}", by=None, now=now, note=str(refusal))
+            _withdraw(_waiting_memos(bill), now=now)
+            last = workflow.history(bill).filter(action__in=(UNCORRECTED, APPLIED)).last()
+            if not last or last.note != str(refusal):
+                workflow.record(bill, UNCORRECTED, by=None, now=now, note=str(refusal))
 
 
 @transaction.atomic
@@ -45,11 +59,10 @@ def recheck(bill: Document, *, reason: str, by: User | None, now: datetime, grou
     """Work a bill out again on today's inputs, and prepare a memo for whatever differs from all billed so far.
 
     The funding check and the term contract stay as they were on the day. Memos that officers wrote by hand are left
-    out of the comparison, as no input stands behind them.
+    out of the comparison, as no input stands behind them. Only an officer can bring back a memo that was turned down.
     """
     lock_billing()
-    # Whoever approves a waiting memo holds its row, so what was billed so far cannot change under this comparison.
-    waiting = list(waiting_memos(bill).filter(payload__basis__recomputed=True).select_for_update())
+    waiting = _waiting_memos(bill)
     try:
         fresh = _redraft(bill, now=now)
     except Held as held:
@@ -62,26 +75,37 @@ def recheck(bill: Document, *, reason: str, by: User | None, now: datetime, grou
         "is_interim": fresh.is_interim,
         "change": as_json([kwh, {line.code: line.amount for line in lines}]),
     }
-    for earlier in waiting:
-        if by is None and earlier.payload["basis"] == basis:
-            return earlier
-        approval.reject(earlier, by=None, now=now, note="A later recomputation took its place.")
+    if by is None and (same := next((each for each in waiting if each.payload["basis"] == basis), None)):
+        return same
+    _withdraw(waiting, now=now)
     was_interim = bill.is_interim and not is_reconciled(bill)
+    memo = None
     if not lines and not kwh:
         if was_interim and not fresh.is_interim:
             workflow.record(bill, RECONCILED, by=by, now=now)
-        return None
-    return prepare_memo(
-        bill,
-        lines=lines,
-        ground=ground or (Ground.RECONCILIATION if was_interim else Ground.ERROR),
-        reason=reason,
-        kwh=kwh,
-        hourly=fresh.hourly,
-        basis=basis,
-        by=by,
-        now=now,
-    )
+    elif by or not _was_turned_down(bill, basis):
+        reconciles = was_interim and _replaces_interim_readings(so_far[-1], fresh)
+        if ground == Ground.RECONCILIATION and not reconciles:
+            raise RefusedError("No interim reading of this bill has been replaced, so choose another ground.")
+        ground = ground or (Ground.RECONCILIATION if reconciles else Ground.ERROR)
+        try:
+            memo = prepare_memo(
+                bill,
+                lines=lines,
+                ground=ground,
+                reason=reason,
+                kwh=kwh,
+                hourly=fresh.hourly,
+                basis=basis,
+                by=by,
+                now=now,
+            )
+        except RefusedError as refusal:
+            raise RefusedError(f"{_in_words(total_of(lines), kwh)} {refusal}") from None
+    last = workflow.history(bill).filter(action__in=(UNCORRECTED, APPLIED)).last()
+    if last and last.action == UNCORRECTED:
+        workflow.record(bill, APPLIED, by=by, now=now)
+    return memo
 
 
 def is_reconciled(bill: Document) -> bool:
@@ -90,6 +114,37 @@ def is_reconciled(bill: Document) -> bool:
         _recomputed_memos(bill).filter(basis__is_interim=False).exists()
         or workflow.history(bill).filter(action=RECONCILED).exists()
     )
+
+
+def _waiting_memos(bill: Document) -> list[Approval]:
+    """Whoever approves a waiting memo holds its row, so with these locked, what was billed so far cannot change."""
+    return list(waiting_memos(bill).filter(payload__basis__recomputed=True).select_for_update())
+
+
+def _withdraw(memos: Iterable[Approval], *, now: datetime) -> None:
+    for memo in memos:
+        approval.reject(memo, by=None, now=now, note="A later recomputation took its place.")
+
+
+def _was_turned_down(bill: Document, basis: dict[str, Any]) -> bool:
+    """Say whether the last recomputed memo that an officer decided on was this very one, and was not approved."""
+    decided = Approval.objects.filter(kind="memo", payload__document=bill.pk, payload__basis__recomputed=True)
+    last = decided.filter(Q(state=Approval.State.APPROVED) | Q(decided_by__isnull=False)).order_by("id").last()
+    return last is not None and last.state != Approval.State.APPROVED and last.payload["basis"] == basis
+
+
+def _replaces_interim_readings(billed: Document, fresh: Draft) -> bool:
+    """Say whether a better meter gives another reading for an interim hour. Only that has no time limit (IRR 11b)."""
+    return any(
+        old["meter"] not in (Meter.OFFICIAL, new["meter"]) and old["reading_kwh"] != new["reading_kwh"]
+        for old, new in zip(Workings.restored(billed.hourly).records(), fresh.hourly.records(), strict=True)
+    )
+
+
+def _in_words(total: Decimal, kwh: Decimal) -> str:
+    if not total:
+        return f"The energy billed would change by {format_quantity(kwh)} kWh."
+    return f"The customer would be {'charged' if total < 0 else 'credited'} {format_peso(abs(total))}."
 
 
 def _recomputed_memos(bill: Document) -> QuerySet[Document]:

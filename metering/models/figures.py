@@ -1,5 +1,6 @@
 """Interval data. Nothing is overwritten: the row received last counts, so any past run can be repeated."""
 
+from datetime import date
 from typing import Any
 
 from django.db import models
@@ -9,6 +10,7 @@ from core.fields import ENERGY, append_only, valid_hour
 from core.models import Upload
 
 RATE: dict[str, Any] = {"max_digits": 14, "decimal_places": 6}
+ALWAYS = date(1990, 1, 1)  # the date of a first baseline, which serves every day
 
 
 class Received(models.Model):
@@ -121,6 +123,9 @@ class Revision(models.Model):
 
     first_date = models.DateField()
     last_date = models.DateField()
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", help_text="Whose bills, if not everybody's."
+    )
     cause = models.CharField(max_length=300)
     at = models.DateTimeField()
 

@@ -7,15 +7,17 @@ from accounts.models import Grid, Participant
 from core import agenda
 from core.hours import local_date
 from core.models import Upload
-from metering.models import Baseline, Revision, Tariff
-
-ALWAYS = date(1990, 1, 1)
+from metering.models import ALWAYS, Baseline, Revision, Tariff
 
 
-def note_revision(first_date: date, last_date: date, *, cause: str, now: datetime) -> None:
+def note_revision(
+    first_date: date, last_date: date, *, cause: str, now: datetime, participant: Participant | None = None
+) -> None:
     """Have held bills tried again, and issued bills of these dates checked against the new inputs."""
     if first_date <= last_date:
-        Revision.objects.create(first_date=first_date, last_date=last_date, cause=cause[:300], at=now)
+        Revision.objects.create(
+            first_date=first_date, last_date=last_date, participant=participant, cause=cause[:300], at=now
+        )
     agenda.wake(retry_held=True)
 
 
@@ -36,8 +38,12 @@ def file_baseline(
     does not reach back into days that were billed.
     """
     filed = Baseline.objects.filter(participant=participant, hour=hour).order_by("from_date", "received_at", "id")
-    from_date = from_date or (local_date(now) if filed.exists() else ALWAYS)
-    current = filed.filter(from_date__lte=from_date).last()
+    if from_date:
+        # A dated filing is kept even if it repeats an older one, or a later change to that one would show through.
+        current = filed.filter(from_date=from_date).last()
+    else:
+        from_date = local_date(now) if filed.exists() else ALWAYS
+        current = filed.filter(from_date__lte=from_date).last()
     if current and (current.kw, current.self_generation_kw) == (kw, self_generation_kw):
         return False
     Baseline.objects.create(

@@ -1,0 +1,1 @@
+"""The metering rules, as pure functions."""
