@@ -1,5 +1,7 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from metering.views import inspections
+
+urlpatterns = [path("metering/inspections/<uuid:token>/", inspections.inspection, name="inspection")]

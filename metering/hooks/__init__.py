@@ -1,5 +1,5 @@
 """What metering adds to other apps' pages. Importing a module registers it."""
 
-from metering.hooks import accreditation
+from metering.hooks import accreditation, inspections
 
-__all__ = ["accreditation"]
+__all__ = ["accreditation", "inspections"]

@@ -1,6 +1,7 @@
 """Interval data. Nothing is overwritten: the row received last counts, so any past run can be repeated."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db import models
@@ -116,6 +117,11 @@ class Tariff(Received):
 
     def __str__(self) -> str:
         return f"{self.get_days_display()}, hour {self.hour}: {self.php_per_kwh} PHP/kWh"
+
+    @property
+    def grid_rate(self) -> Decimal:
+        """The rate plus adjustments, without discounts (IRR 12c, ruling E7)."""
+        return self.php_per_kwh + self.adjustments
 
 
 class Revision(models.Model):

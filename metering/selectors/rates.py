@@ -32,9 +32,8 @@ class Tariffs:
         return next((each for each in self._tariffs[grid_id, self.days_of(day), hour] if each.from_date <= day), None)
 
     def grid_rate(self, grid_id: int, day: date, hour: int) -> Figure | None:
-        """Return the rate plus adjustments, without discounts (IRR 12c, ruling E7), in PHP/kWh."""
         tariff = self.get(grid_id, day, hour)
-        return Figure(tariff.php_per_kwh + tariff.adjustments, tariff.upload_id, tariff.row) if tariff else None
+        return Figure(tariff.grid_rate, tariff.upload_id, tariff.row) if tariff else None
 
 
 class ExPostPrices:
