@@ -27,6 +27,26 @@ def history_months(start_date: date) -> list[str]:
     return [str(month) for month in start.shift(-HISTORY_MONTHS).through(start.shift(-1))]
 
 
+@dataclass(frozen=True)
+class MeanLoad:
+    """Some months' energy over their hours."""
+
+    kw: Decimal
+    kwh: Decimal
+    months: int
+    hours: int
+
+
+def mean_load(*, monthly_kwh: Mapping[str, Decimal], start_date: date) -> MeanLoad | None:
+    """Return the hourly baseline proposed for Phase II, to the watt: the history's kWh over its hours (ruling E6)."""
+    months = [month for month in history_months(start_date) if month in monthly_kwh]
+    if not months:
+        return None
+    kwh = sum((monthly_kwh[month] for month in months), Decimal(0))
+    hours = sum(Period.parse(month).day(31).day * 24 for month in months)
+    return MeanLoad((kwh / hours).quantize(Decimal("0.001"), ROUND_HALF_UP), kwh, len(months), hours)
+
+
 def phase_one_mba(*, dependable_kw: Decimal | None, facility_limit_kw: Decimal | None) -> MaximumBid:
     """Return the dependable self-generation capacity, capped by the facilities (IRR 2d)."""
     return MaximumBid(_capped(dependable_kw, facility_limit_kw), dependable_kw)

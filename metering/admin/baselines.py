@@ -44,23 +44,11 @@ class BaselineForm(HourGridForm):
         return {"loads": {hour: Load(*row) for hour, row in cells.items()}}
 
 
-def baseline_summary(table: dict[int, Baseline]) -> dict[str, Any]:
-    loads = [each.kw for each in table.values()]
-    since = max((each.from_date for each in table.values()), default=ALWAYS)
-    return {
-        "hours": len(table),
-        "lowest_kw": min(loads, default=None),
-        "highest_kw": max(loads, default=None),
-        "since": None if since == ALWAYS else since,
-        "has_generation": any(each.self_generation_kw is not None for each in table.values()),
-    }
-
-
 @staff_page("baselines/", area=Area.METERING, menu=(30, "Baselines"))
 def baselines(request: SignedInRequest) -> HttpResponse:
     now, page = clock.now(), paginate(request, metered_customers())
     filed = Baselines.of([customer.pk for customer in page], as_of=now)
-    rows = [(customer, baseline_summary(filed.table(customer.pk, local_date(now)))) for customer in page]
+    rows = [(customer, filed.summary(customer.pk, local_date(now))) for customer in page]
     return render_staff(request, "metering/baselines.html", title="Baselines", page=page, rows=rows)
 
 

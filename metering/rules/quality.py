@@ -16,7 +16,7 @@ DIFFERENCE_KWH = 10
 
 
 class Kind(StrEnum):
-    """The values are shown to staff."""
+    """Gravest first. The values are shown to staff."""
 
     GAP = "Gap"
     INPUT = "Missing input"
@@ -40,6 +40,10 @@ class Finding:
         """Whether an officer may look into it and let it stand. What is missing cannot be waved through."""
         return self.kind not in (Kind.GAP, Kind.INPUT, Kind.DUPLICATE)
 
+    @property
+    def tone(self) -> str:
+        return "warn" if self.is_doubt else "neutral" if self.kind == Kind.DUPLICATE else "bad"
+
 
 def is_spike(*, kw: Decimal, expected_kw: Decimal) -> bool:
     """Say whether an interval's average demand is more than twice the most that was expected."""
@@ -54,7 +58,7 @@ def meters_differ(*, official_kwh: Decimal, check_kwh: Decimal) -> bool:
 def examine(
     meters: Mapping[str, MeterDay], *, hours: Collection[int], expected_kw: Mapping[int, Decimal]
 ) -> list[Finding]:
-    """Return the findings on the hours that have ended, gravest first.
+    """Return the findings on the hours that have ended.
 
     `meters` has, by kind, each meter that is in service or sent anything. An hour with no `expected_kw` has no spikes.
     """
@@ -64,7 +68,7 @@ def examine(
             findings += _spikes(kind, meter, expected_kw)
         if kind != ESTIMATE:
             findings += _repeats(kind, meter)
-    return sorted(findings, key=lambda finding: list(Kind).index(finding.kind))
+    return findings
 
 
 def _gaps(meters: Mapping[str, MeterDay], hours: Collection[int]) -> Iterator[Finding]:

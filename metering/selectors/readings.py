@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db.models import Q
 
 from core.hours import HOURS
-from metering.models import Baseline, Meter, Reading
+from metering.models import ALWAYS, Baseline, Meter, Reading
 from metering.rules.intervals import Interval
 from metering.selectors.figures import Figure
 
@@ -61,6 +61,15 @@ def billing_meter(by_meter: Collection[str]) -> Meter | None:
 
 
 @dataclass(frozen=True)
+class BaselineSummary:
+    hours: int
+    lowest_kw: Decimal | None
+    highest_kw: Decimal | None
+    since: date | None
+    has_generation: bool
+
+
+@dataclass(frozen=True)
 class Baselines:
     """Every baseline that some customers had filed by a given time."""
 
@@ -80,3 +89,14 @@ class Baselines:
     def table(self, participant_id: int, day: date) -> dict[int, Baseline]:
         """Return the hours that have a baseline in force on a day."""
         return {hour: baseline for hour in HOURS if (baseline := self.get(participant_id, day, hour))}
+
+    def summary(self, participant_id: int, day: date) -> BaselineSummary:
+        filed = self.table(participant_id, day).values()
+        since = max((each.from_date for each in filed), default=ALWAYS)
+        return BaselineSummary(
+            hours=len(filed),
+            lowest_kw=min((each.kw for each in filed), default=None),
+            highest_kw=max((each.kw for each in filed), default=None),
+            since=None if since == ALWAYS else since,
+            has_generation=any(each.self_generation_kw is not None for each in filed),
+        )

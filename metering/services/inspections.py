@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import F, Q
 
 from accounts.attachments import attach
 from accounts.models import Participant, User
@@ -25,14 +25,10 @@ State = Inspection.State
 METERING = officer(Area.METERING)
 
 
-def _may_terminate(user: User, inspection: Inspection) -> bool:
-    return user.can(Area.METERING) and user.can(Area.PARTICIPANTS)
-
-
 INSPECTION = Workflow(
     in_order=Move([State.SCHEDULED], State.IN_ORDER, METERING, "Found in order"),
     meter_fault=Move([State.SCHEDULED], State.METER_FAULT, METERING, "Meter fault found"),
-    tampering=Move([State.SCHEDULED], State.TAMPERING, _may_terminate, "Tampering found"),
+    tampering=Move([State.SCHEDULED], State.TAMPERING, METERING, "Tampering found"),
     reschedule=Move([State.SCHEDULED], None, METERING, "Rescheduled"),
     cancel=Move([State.SCHEDULED], State.CANCELLED, METERING, "Cancelled"),
     close=Move([State.METER_FAULT], State.CORRECTED, METERING, "Closed"),
@@ -113,8 +109,8 @@ def find_tampering(
     outcome = "Tampering or an unauthorised alteration was found. This is a breach, for which supply is terminated."
     _record(inspection, "tampering", outcome, findings, report, by=by, now=now)
     today = local_date(now)
-    running = Q(terminated_from=None) | Q(terminated_from__gt=today)
-    for agreement in inspection.participant.agreements.filter(running, to_date__gte=today).order_by("from_date"):
+    running = Q(terminated_from=None) | Q(terminated_from__gt=today) & Q(terminated_from__gt=F("from_date"))
+    if agreement := inspection.participant.agreements.filter(running, to_date__gte=today).order_by("from_date").first():
         ground = f"Tampering found at the inspection of {format_day(inspection.day)}. {findings}"
         terminate_agreement(agreement, from_date=today, note=ground, by=by, now=now, clause=CLAUSE)
         workflow.record(inspection, f"{agreement} terminated from {format_day(today)}", by=by, now=now)
