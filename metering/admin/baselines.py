@@ -1,7 +1,5 @@
 """Each customer's typical native load and self-generation."""
 
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django import forms

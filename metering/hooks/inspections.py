@@ -30,4 +30,6 @@ def open_inspections(now: datetime) -> Iterator[ToDo]:
 @for_participants
 def coming_inspections(user: User, now: datetime) -> Iterator[ToDo]:
     for each in readable_inspections(user).filter(state=State.SCHEDULED, scheduled_at__gte=now):
-        yield ToDo("Give access to your meters for an inspection", each.get_absolute_url(), Area.METERING, each.scheduled_at)
+        yield ToDo(
+            "Give access to your meters for an inspection", each.get_absolute_url(), Area.METERING, each.scheduled_at
+        )

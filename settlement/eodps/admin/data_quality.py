@@ -78,7 +78,9 @@ def data_quality(request: SignedInRequest) -> HttpResponse:
         checked=sorted(
             (each for each in checked if each.day == day), key=lambda each: (not each.billing, not each.open_findings)
         ),
-        estimating=set(waiting_estimates().filter(payload__date=str(day)).values_list("payload__participant", flat=True)),
+        estimating=set(
+            waiting_estimates().filter(payload__date=str(day)).values_list("payload__participant", flat=True)
+        ),
         limits=quality,
     )
 

@@ -1,8 +1,5 @@
 """Bills that are not yet final, and having a bill recomputed."""
 
-from typing import Any
-
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -13,15 +10,12 @@ from core.actions import Action, ReasonForm, attempt, offer
 from core.areas import Area
 from core.errors import RefusedError
 from core.models import Approval
-from core.staff import render_staff, require, staff_page
+from core.staff import render_staff, staff_page
 from core.web import SignedInRequest, paginate
 from metering.models import Inspection
 from settlement.eodps.metered.bills import bills, interim_bills, uncorrected_bills
 from settlement.eodps.services.recomputing import leave_as_billed, recompute, recompute_for_fault
 from settlement.eodps.views.recomputing import recompute_context
-from settlement.models import Document
-from settlement.selectors import question_deadline
-from settlement.services.memos import Ground
 
 LEAVE = Action(
     "leave",

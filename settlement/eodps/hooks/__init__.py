@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from settlement.eodps.hooks import credit, disputes, events
+from settlement.eodps.hooks import credit, disputes, events, metering
 
-__all__ = ["credit", "disputes", "events"]
+__all__ = ["credit", "disputes", "events", "metering"]

@@ -5,7 +5,6 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from accounts.models import Participant
-from core.calendar import holidays_between
 from core.hours import HOURS, days
 from core.money import ZERO
 from metering.models import Baseline, Meter

@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef, Q
 from accounts.models import Agreement, Participant
 from accounts.selectors import maximum_bids
 from bidding.selectors.awards import awards
-from core.hours import DAY, HOURS, Period, at, days, format_hours
+from core.hours import DAY, HOURS, at, days, format_hours
 from metering.models import Review
 from metering.rules.intervals import MeterDay
 from metering.rules.quality import Finding, Kind, examine

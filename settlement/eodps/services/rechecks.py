@@ -24,7 +24,7 @@ from settlement.eodps.lines import LINES
 from settlement.eodps.services.daily import draft_daily_bill, lock_billing
 from settlement.eodps.services.term_bills import draft_term_bill
 from settlement.models import Document, Line
-from settlement.services.memos import Ground, prepare_memo, waiting_memos
+from settlement.services.memos import Ground, memo_requests, prepare_memo, waiting_memos
 
 RECHECKED_KINDS = (Document.Kind.DAILY, Document.Kind.TERM)
 
@@ -128,8 +128,8 @@ def _withdraw(memos: Iterable[Approval], *, now: datetime) -> None:
 
 def _was_turned_down(bill: Document, basis: dict[str, Any]) -> bool:
     """Say whether the last recomputed memo that an officer decided on was this very one, and was not approved."""
-    decided = Approval.objects.filter(kind="memo", payload__document=bill.pk, payload__basis__recomputed=True)
-    last = decided.filter(Q(state=Approval.State.APPROVED) | Q(decided_by__isnull=False)).order_by("id").last()
+    decided = memo_requests(bill).filter(payload__basis__recomputed=True)
+    last = decided.filter(Q(state=Approval.State.APPROVED) | Q(decided_by__isnull=False)).last()
     return last is not None and last.state != Approval.State.APPROVED and last.payload["basis"] == basis
 
 

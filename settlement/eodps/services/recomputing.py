@@ -49,7 +49,9 @@ def recompute_for_fault(inspection: Inspection, *, by: User, now: datetime) -> l
     lock_billing()
     reason = f"A meter fault was found at the inspection of {format_day(inspection.day)}."
     bills = list(bills_since_fault(inspection, now=now))
-    memos = [memo for bill in bills if (memo := recheck(bill, ground=Ground.METER_FAULT, reason=reason, by=by, now=now))]
+    memos = [
+        memo for bill in bills if (memo := recheck(bill, ground=Ground.METER_FAULT, reason=reason, by=by, now=now))
+    ]
     note = f"Bills recomputed: {len(bills)}. Memos prepared: {len(memos)}."
     workflow.record(inspection, "Bills recomputed", by=by, now=now, note=note)
     return memos

@@ -12,7 +12,9 @@ from settlement.services.memos import Ground
 
 class RecomputeForm(forms.Form):
     ground = forms.ChoiceField(widget=forms.RadioSelect)
-    reason = forms.CharField(widget=forms.Textarea(attrs={"rows": 2}), max_length=4000, help_text="Printed on the memo.")
+    reason = forms.CharField(
+        widget=forms.Textarea(attrs={"rows": 2}), max_length=4000, help_text="Printed on the memo."
+    )
 
     def __init__(self, *args: Any, is_interim: bool) -> None:
         super().__init__(*args, prefix="recompute")
@@ -30,5 +32,3 @@ def recompute_context(bill: Document, data: Any = None) -> dict[str, Any]:
         "deadline": question_deadline(bill),
         "form": RecomputeForm(data, is_interim=is_interim),
     }
-
-
