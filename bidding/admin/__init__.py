@@ -1,15 +1,5 @@
-"""The auction's staff pages."""
+"""The auction's staff pages. Importing a module registers its pages."""
 
-from django.http import HttpResponse
+from bidding.admin import bilateral, bulletins, results, review, summary
 
-from bidding.admin import bilateral
-from core.areas import Area
-from core.staff import render_staff, staff_page
-from core.web import SignedInRequest
-
-__all__ = ["bilateral"]
-
-
-@staff_page("bulletins/<int:pk>/", area=Area.AUCTION)
-def bulletin_review(request: SignedInRequest, **kwargs: int) -> HttpResponse:
-    return render_staff(request, "staff/base.html", title="Bulletin")
+__all__ = ["bilateral", "bulletins", "results", "review", "summary"]

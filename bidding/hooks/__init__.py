@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from bidding.hooks import portal
+from bidding.hooks import portal, staff
 
-__all__ = ["portal"]
+__all__ = ["portal", "staff"]

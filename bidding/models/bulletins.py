@@ -20,6 +20,7 @@ class Bulletin(models.Model):
         WAITING = "waiting", "Waiting for approval"
         PUBLISHED = "published", "Published"
         REPLACED = "replaced", "Replaced"
+        DISCARDED = "discarded", "Discarded"
 
     grid = models.ForeignKey(Grid, models.PROTECT, related_name="+")
     delivery_date = models.DateField()

@@ -57,6 +57,7 @@ def save_draft(
     *, grid: Grid, delivery_date: date, hours: Iterable[OfferedHour], by: User | None, now: datetime
 ) -> Bulletin:
     """Make or overwrite a day's draft. Bidders see nothing of it until it is approved."""
+    _check_role(by)
     lock(f"bulletins:{grid.pk}")
     if reason := why_closed(grid, delivery_date, now=now):
         raise RefusedError(reason)
@@ -78,6 +79,9 @@ def save_draft(
 @transaction.atomic
 def submit(bulletins: Sequence[Bulletin], *, by: User | None, now: datetime) -> Approval:
     """Send some of one grid's drafts to a second officer, as one matter."""
+    _check_role(by)
+    if not bulletins:
+        raise RefusedError("Tick at least one draft to send.")
     grid = bulletins[0].grid
     lock(f"bulletins:{grid.pk}")
     facts = []
@@ -109,6 +113,24 @@ def submit(bulletins: Sequence[Bulletin], *, by: User | None, now: datetime) -> 
     return request
 
 
+@transaction.atomic
+def discard(bulletin: Bulletin, *, by: User, now: datetime) -> None:
+    """Set a draft aside. What is published for its day stays as it is."""
+    _check_role(by)
+    lock(f"bulletins:{bulletin.grid_id}")
+    bulletin.refresh_from_db()
+    if bulletin.state != State.DRAFT:
+        raise RefusedError(f"Only a draft can be discarded, and this is {bulletin.get_state_display().lower()}.")
+    bulletin.state = State.DISCARDED
+    bulletin.save(update_fields=["state"])
+    workflow.record(bulletin, "Discarded", by=by, now=now)
+
+
+def worked_on(request: Approval, user: User) -> bool:
+    """Say whether an officer sent a request or edited any of its days, and so cannot approve it (ruling E2)."""
+    return request.prepared_by_id == user.pk or Bulletin.objects.filter(approval=request, editors=user).exists()
+
+
 def publish_approved(approved: Approval, now: datetime) -> None:
     for bulletin in Bulletin.objects.filter(approval=approved, state=State.WAITING).order_by("delivery_date"):
         lock(f"bulletins:{bulletin.grid_id}")
@@ -117,7 +139,10 @@ def publish_approved(approved: Approval, now: datetime) -> None:
             raise RefusedError(f"You worked on the {bulletin}, so another officer must approve it.")
         if reason := why_closed(bulletin.grid, bulletin.delivery_date, now=now):
             raise RefusedError(f"{reason} Reject this, and the other days can be sent again.")
-        _of_day(bulletin.grid, bulletin.delivery_date).filter(state=State.PUBLISHED).update(state=State.REPLACED)
+        for earlier in _of_day(bulletin.grid, bulletin.delivery_date).filter(state=State.PUBLISHED):
+            earlier.state = State.REPLACED
+            earlier.save(update_fields=["state"])
+            workflow.record(earlier, "Replaced by an amendment", by=approved.decided_by, now=now)
         bulletin.state, bulletin.published_at = State.PUBLISHED, now
         bulletin.save(update_fields=["state", "published_at"])
         workflow.record(bulletin, "Approved and published", by=approved.decided_by, now=now)
@@ -128,6 +153,11 @@ def return_to_draft(rejected: Approval, now: datetime) -> None:
         bulletin.state = State.DRAFT
         bulletin.save(update_fields=["state"])
         workflow.record(bulletin, rejected.get_state_display(), by=rejected.decided_by, now=now, note=rejected.note)
+
+
+def _check_role(by: User | None) -> None:
+    if by and not by.can(Area.AUCTION):
+        raise RefusedError("Your role does not cover Auction.")
 
 
 def _of_day(grid: Grid, delivery_date: date) -> QuerySet[Bulletin]:

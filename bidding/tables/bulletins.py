@@ -6,6 +6,7 @@ from datetime import date
 from accounts.models import Grid
 from accounts.selectors import grids_by_code
 from bidding.models import Bulletin
+from bidding.rules.bulletins import MOST_CAPACITY_KW, MOST_LOSS_PCT, MOST_MARGINAL_COST, MOST_MARKUP_PCT
 from bidding.services import bulletins
 from bidding.services.bulletins import OfferedHour
 from core.areas import Area
@@ -17,10 +18,10 @@ COLUMNS = (
     columns.code("grid", example="LUZ"),
     columns.day("date"),
     columns.hour("hour"),
-    columns.number("capacity_kw", places=3, minimum=0, maximum=10**11, example="8000"),
-    columns.number("marginal_cost", places=6, minimum=0, maximum=10_000, help="PHP/kWh.", example="3.80"),
-    columns.number("loss_pct", places=6, minimum=0, maximum=99, example="5"),
-    columns.number("markup_pct", places=6, minimum=0, maximum=1000, example="10"),
+    columns.number("capacity_kw", places=3, minimum=0, maximum=MOST_CAPACITY_KW, example="8000"),
+    columns.number("marginal_cost", places=6, minimum=0, maximum=MOST_MARGINAL_COST, help="PHP/kWh.", example="3.80"),
+    columns.number("loss_pct", places=6, minimum=0, maximum=MOST_LOSS_PCT, example="5"),
+    columns.number("markup_pct", places=6, minimum=0, maximum=MOST_MARKUP_PCT, example="10"),
 )
 
 
