@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "ledger",
     "metering",
     "bidding",
+    "bidding.fax",
     "settlement",
     "settlement.payments",
     "settlement.disputes",

@@ -7,10 +7,12 @@ from functools import partial
 from accounts.models import Participant
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
+from bidding.fax import services as fax
 from bidding.models import Bid
 from bidding.rules.bids import BidHour, Channel
 from bidding.services.bids import MOST_KW, MOST_PRICE, submit_bid
 from core.areas import Area
+from core.errors import RefusedError
 from core.loading import Loading, Table, register
 from core.sheets import Layout, Row, columns
 
@@ -35,6 +37,12 @@ def load_bids(loading: Loading) -> None:
             rows = bids[row["received_at"], bidder, row["date"]]
             if _fits(loading, row, rows):
                 rows.append(row)
+    if loading.by:
+        for first, *_ in filter(None, bids.values()):
+            try:
+                fax.check_time(first["received_at"], now=loading.now)
+            except RefusedError as refusal:
+                loading.fault(first, "received_at", str(refusal))
     loading.sheet.check()
     for (received_at, bidder, day), rows in sorted(bids.items(), key=lambda item: item[0][0]):
         loading.arrive(received_at, partial(_receive, loading, bidder, day, rows))
@@ -61,23 +69,22 @@ def _receive(loading: Loading, bidder: Participant, day: date, rows: list[Row], 
     received_at, channel = rows[0]["received_at"], rows[0]["channel"]
     # Loading a file twice must not give a second receipt.
     earlier = Bid.objects.filter(participant=bidder, delivery_date=day, received_at=received_at, channel=channel)
-    if not any(bid.hours == hours for bid in earlier):
-        submit_bid(
-            bidder=bidder,
-            delivery_date=day,
-            hours=hours,
-            channel=channel,
-            received_at=received_at,
-            by=loading.by,
-            now=now,
-        )
+    if any(bid.hours == hours for bid in earlier):
+        return
+    if loading.by:
+        fax.key_in(bidder=bidder, delivery_date=day, hours=hours, received_at=received_at, by=loading.by, now=now)
+    else:
+        submit_bid(bidder=bidder, delivery_date=day, hours=hours, channel=channel, received_at=received_at, now=now)
 
 
 register(
     Table(
         name="bids",
         title="Faxed bids",
-        help="Each bid gets its receipt. Staff cannot read the file back, and a bid loaded after its cut-off is late.",
+        help=(
+            "Faxes received during a declared outage. Each bidder gets its receipt at once. "
+            "Staff cannot read the file back, and a bid loaded after its cut-off is late."
+        ),
         area=Area.AUCTION,
         layouts=(Layout("bids", COLUMNS),),
         load=load_bids,
