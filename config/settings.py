@@ -110,6 +110,9 @@ if SENDS_MAIL:
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", default="tuos@localhost")
 
+# The payment gateway's webhook is off without a secret. A second one is for changing over.
+GATEWAY_SECRETS = [secret.strip() for secret in env.list("TUOS_GATEWAY_SECRETS", default=[])]
+
 LANGUAGE_CODE = "en"
 USE_I18N = False
 USE_TZ = True

@@ -34,3 +34,11 @@ class ChargeField(PesoField):
 
     def to_python(self, value: Any) -> Decimal:
         return super().to_python(value) or ZERO
+
+
+def pay_to_field() -> forms.CharField:
+    return forms.CharField(
+        widget=forms.Textarea(attrs={"rows": 3}),
+        max_length=500,
+        help_text="The bank, the account's name and its number.",
+    )

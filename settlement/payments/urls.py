@@ -1,10 +1,12 @@
-"""Portal routes."""
+"""Portal routes, and the gateway's."""
 
 from django.urls import path
 
-from settlement.payments import views
+from settlement.payments.views import gateway, portal
 
 urlpatterns = [
-    path("payments/", views.payments, name="payments"),
-    path("payments/receipts/<uuid:token>/", views.payment_receipt, name="payment_receipt"),
+    path("payments/", portal.payments, name="payments"),
+    path("payments/receipts/<uuid:token>/", portal.payment_receipt, name="payment_receipt"),
+    path("payments/refunds/<uuid:token>/", portal.refund, name="refund"),
+    path("webhooks/payments/", gateway.gateway_webhook, name="gateway_webhook"),
 ]

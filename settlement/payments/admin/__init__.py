@@ -1,5 +1,5 @@
 """The staff's payment pages."""
 
-from settlement.payments.admin import manual, payments
+from settlement.payments.admin import bank, manual, payments, refunds
 
-__all__ = ["manual", "payments"]
+__all__ = ["bank", "manual", "payments", "refunds"]

@@ -22,6 +22,8 @@ from core.workflow import history
 from settlement.payments.models import Payment
 from settlement.payments.services.cases import AnyCase
 
+PROPOSED = "Sent to a second officer for approval."
+
 
 class MoneyList(StaffList):
     area = Area.COLLECTIONS

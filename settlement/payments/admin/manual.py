@@ -10,13 +10,18 @@ from core.actions import Action, ReasonForm, attempt
 from core.areas import Area
 from core.staff import render_staff, require, staff_page
 from core.web import MomentField, SignedInRequest
-from settlement.payments.admin.common import AccountForm, MoneyList, case_page, initial_account, separate_money_field
+from settlement.payments.admin.common import (
+    PROPOSED,
+    AccountForm,
+    MoneyList,
+    case_page,
+    initial_account,
+    separate_money_field,
+)
 from settlement.payments.forms import ChargeField, PesoField
 from settlement.payments.models import CashOnly, ManualPayment, Payment
 from settlement.payments.selectors.payments import cash_only_spell, charges_on
 from settlement.payments.services import bounces, manual
-
-PROPOSED = "Sent to a second officer for approval."
 
 
 class RecordForm(AccountForm):

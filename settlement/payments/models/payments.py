@@ -4,6 +4,7 @@ import uuid
 
 from django.db import models
 from django.db.models.functions import Upper
+from django.urls import reverse
 
 from accounts.models import Participant
 from core.areas import Market
@@ -47,6 +48,9 @@ class Payment(models.Model):
 
     def __str__(self) -> str:
         return f"Receipt {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:payment_received", args=[self.pk])
 
     @property
     def destination(self) -> str:

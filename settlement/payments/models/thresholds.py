@@ -11,7 +11,6 @@ class Threshold(models.Model):
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="thresholds")
     market = models.CharField(max_length=5, choices=Market)
     amount = models.DecimalField(**MONEY)
-    checked_posting_id = models.BigIntegerField(help_text="The account's last posting that was checked against it.")
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_threshold", fields=["participant", "market"])]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 MARKET_DIGITS = {"EODPS": "1", "IMEM": "2", "WESM": "3"}
 PURPOSE_DIGITS = {"account": "1", "security": "2"}
 RF_AS_DIGITS = "2715"
+LEAST_QUOTED = 4
 
 _REFERENCE = re.compile(r"RF((?:[\s.-]*\d){10})(?!\d)", re.ASCII)
 _DOCUMENT = re.compile(r"(EODPS|IMEM|WESM)[\s./-]*([A-Z]{2,4})[\s./-]*(\d{4})[\s./-]*(\d{6})(?!\d)", re.ASCII)
@@ -45,9 +46,13 @@ def document_numbers_in(narrative: str) -> set[str]:
 
 
 def quotes(text: str, number: str) -> bool:
-    """Say whether a text holds a cheque's or slip's number as a word of its own. Leading zeros do not count."""
-    wanted = re.findall(r"[A-Z]+|\d+", number.upper())
-    pattern = r"[\s./#-]*".join(f"0*{int(part)}" if part.isdigit() else part for part in wanted)
+    """Say whether a text holds a cheque's or slip's number. One that is too short to tell from chance never counts."""
+    parts = re.findall(r"[A-Z]+|[0-9]+", number.upper())
+    # Banks pad and trim leading zeros, but the zeros of 000012 are all that tell it from any 12.
+    patterns = [
+        f"0*{part.lstrip('0').zfill(min(len(part), LEAST_QUOTED))}" if part.isdigit() else part for part in parts
+    ]
+    pattern = r"[\s./#-]*".join(patterns)
     # The groups of a payment reference or a document's number are not cheque numbers.
     rest = _DOCUMENT.sub(" ", _REFERENCE.sub(" ", text.upper()))
-    return len("".join(wanted)) >= 4 and re.search(rf"(?<!\d){pattern}(?!\d)", rest) is not None
+    return len("".join(parts)) >= LEAST_QUOTED and re.search(rf"(?<!\d){pattern}(?!\d)", rest) is not None

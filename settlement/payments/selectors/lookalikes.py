@@ -38,9 +38,10 @@ def lookalikes(credit: Credit, payer: Participant | None) -> list[Payment | Manu
     def resembles(row: Payment | ManualPayment, manual: ManualPayment | None) -> bool:
         if row.reference.upper() == credit.reference.upper():
             return True
+        is_named = manual is not None and is_named_by(credit, manual)
         if payer and row.participant_id != payer.pk:
-            return False
-        if manual and is_named_by(credit, manual):
+            return is_named and row.amount == credit.amount
+        if is_named:
             return True
         is_open = manual is not None and manual.state in (ManualPayment.State.WAITING, ManualPayment.State.CLEARING)
         is_near = is_open or abs(row.received_at - credit.received_at) <= NEARBY
@@ -61,5 +62,16 @@ def reported_lookalike(payer: Participant, *, amount: Decimal, received_at: date
     same = Q(amount=amount, received_at__range=(received_at - NEARBY, received_at + NEARBY))
     return (
         Payment.objects.filter(same, participant=payer, manual=None).first()
+        or Credit.objects.filter(same, state=Credit.State.UNMATCHED).first()
+    )
+
+
+def recorded_lookalike(payment: Payment) -> Payment | ManualPayment | Credit | None:
+    """Return money that came by hand, the bank's file or the gateway and may be a row of the payments file."""
+    same = Q(amount=payment.amount, received_at__range=(payment.received_at - NEARBY, payment.received_at + NEARBY))
+    payer = Q(participant=payment.participant_id)
+    return (
+        ManualPayment.objects.filter(same, payer).exclude(state=ManualPayment.State.REJECTED).first()
+        or Payment.objects.filter(same, payer, confirmations__isnull=False).first()
         or Credit.objects.filter(same, state=Credit.State.UNMATCHED).first()
     )

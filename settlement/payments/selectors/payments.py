@@ -3,6 +3,7 @@
 from django.db.models import QuerySet
 
 from accounts.models import Participant, User
+from core.areas import Market
 from settlement.models import Document
 from settlement.payments.models import CashOnly, Credit, ManualPayment, Payment
 
@@ -13,6 +14,13 @@ def readable_payments(user: User) -> QuerySet[Payment]:
     if user.is_staff:
         return payments
     return payments.filter(participant=user.participant_id) if user.participant_id else payments.none()
+
+
+def markets_of(participant: Participant) -> list[str]:
+    """Return the markets in which a participant has an account: one that it has left may still hold money."""
+    others = [market for market in Market.values if market not in participant.markets]
+    left = participant.postings.filter(entry__market__in=others).values_list("entry__market", flat=True).distinct()
+    return sorted({*participant.markets, *left})
 
 
 def payment_with(reference: str) -> Payment | None:

@@ -13,6 +13,7 @@ from core.errors import RefusedError
 from core.hours import format_moment
 from core.money import round_money
 from settlement.payments.models import CashOnly, Credit, ManualPayment, Refund
+from settlement.payments.selectors.payments import markets_of
 
 AnyCase = ManualPayment | Credit | CashOnly | Refund
 COLLECTOR = workflow.officer(Area.COLLECTIONS)
@@ -24,8 +25,7 @@ def check_officer(by: User) -> None:
 
 
 def check_market(participant: Participant, market: str) -> None:
-    """A participant that has left a market may still have an account there."""
-    if market not in participant.markets and not participant.postings.filter(entry__market=market).exists():
+    if market not in markets_of(participant):
         raise RefusedError(f"{participant} has no account in {Market(market).label}. Choose another market.")
 
 

@@ -1,0 +1,1 @@
+"""The portal's payment pages and the gateway's webhook."""
