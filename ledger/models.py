@@ -1,5 +1,7 @@
 """The books. PostgreSQL refuses an entry that does not balance, and any change to one that was made."""
 
+from decimal import Decimal
+
 import pgtrigger
 from django.db import models
 from django.db.models import Q
@@ -80,3 +82,11 @@ class Posting(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_account_display()} {self.amount}"
+
+    @property
+    def debit(self) -> Decimal:
+        return max(Decimal("0.00"), -self.amount)
+
+    @property
+    def credit(self) -> Decimal:
+        return max(Decimal("0.00"), self.amount)
