@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from settlement.eodps.views import events, metering
+from settlement.eodps.views import events, metering, terms
 
 urlpatterns = [
     path("events/", events.events, name="events"),
@@ -10,4 +10,7 @@ urlpatterns = [
     path("events/<uuid:token>/", events.event, name="event"),
     path("metering/", metering.metering, name="metering"),
     path("metering/csv/", metering.metering_csv, name="metering_csv"),
+    path("term-contracts/", terms.term_contracts, name="term_contracts"),
+    path("term-contracts/offers/<uuid:token>/", terms.term_enrol, name="term_enrol"),
+    path("term-contracts/<uuid:token>/", terms.term_contract, name="term_contract"),
 ]

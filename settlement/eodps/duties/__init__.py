@@ -1,5 +1,5 @@
 """What E-ODPS does by the clock. Importing a module registers its duties."""
 
-from settlement.eodps.duties import billing
+from settlement.eodps.duties import billing, terms
 
-__all__ = ["billing"]
+__all__ = ["billing", "terms"]

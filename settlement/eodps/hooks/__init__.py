@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from settlement.eodps.hooks import credit, disputes, events, metering, refunds
+from settlement.eodps.hooks import credit, disputes, events, metering, refunds, terms
 
-__all__ = ["credit", "disputes", "events", "metering", "refunds"]
+__all__ = ["credit", "disputes", "events", "metering", "refunds", "terms"]

@@ -1,6 +1,6 @@
 """A term bill that was not paid in time, and what followed (IRR 16, ruling E11)."""
 
-from datetime import date
+from datetime import date, datetime
 
 from django.db import models
 from django.db.models import Q
@@ -12,6 +12,12 @@ from core.models import Approval
 from ledger.models import Entry
 from settlement.eodps.models.terms import TermContract
 from settlement.models import Document
+
+
+class DelinquencyQuerySet(models.QuerySet["Delinquency"]):
+    def undeserved(self) -> "DelinquencyQuerySet":
+        """Those that wait for an officer to cancel them."""
+        return self.filter(paid_in_time=True).exclude(state=Delinquency.State.CANCELLED)
 
 
 class Delinquency(models.Model):
@@ -41,6 +47,8 @@ class Delinquency(models.Model):
     lacked_rate = models.BooleanField(default=False, help_text="Its interest has had to wait for a rate.")
     paid_in_time = models.BooleanField(default=False, help_text="A payment recorded later shows it was not deserved.")
 
+    objects = DelinquencyQuerySet.as_manager()
+
     class Meta:
         ordering = ["from_at", "id"]
         verbose_name_plural = "delinquencies"
@@ -50,6 +58,10 @@ class Delinquency(models.Model):
 
     def __str__(self) -> str:
         return f"Delinquency on {self.bill.number}"
+
+    def covers(self, moment: datetime) -> bool:
+        lifted_at = self.bar.lifted_at
+        return moment == self.from_at or (self.from_at < moment and (lifted_at is None or moment < lifted_at))
 
     @property
     def interest_from_date(self) -> date:

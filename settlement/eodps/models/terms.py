@@ -45,6 +45,9 @@ class TermOffer(models.Model):
     def __str__(self) -> str:
         return f"{self.get_tenor_display()} offer in {self.grid}, {self.span}"
 
+    def is_open(self, now: datetime) -> bool:
+        return self.state == self.State.OPEN and now <= self.closes_at
+
     @property
     def first_period(self) -> Period:
         return Period.parse(self.from_period)
@@ -120,6 +123,17 @@ class TermContract(models.Model):
 
     def periods(self) -> list[Period]:
         return list(Period.parse(self.from_period).through(Period.parse(self.to_period)))
+
+    def covers(self, period: str) -> bool:
+        return self.from_period <= period <= self.to_period
+
+    @property
+    def tone(self) -> str:
+        return "info" if self.state in PENDING else "good" if self.state == self.State.IN_FORCE else "neutral"
+
+    @property
+    def is_binding(self) -> bool:
+        return self.state in BINDING
 
     @property
     def span(self) -> str:

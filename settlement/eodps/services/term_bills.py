@@ -11,6 +11,8 @@ from accounts.notices import notify
 from core.areas import Market
 from core.hours import Period, days, format_day, local_date
 from core.money import ZERO, format_peso
+from core.workflow import record
+from settlement.debts.selectors import debts_of
 from settlement.drafts import Draft, Held
 from settlement.eodps.inputs import BillingInputs
 from settlement.eodps.lines import hourly_detail, interim_remarks, line_drafts
@@ -26,6 +28,9 @@ from settlement.services.documents import issue
 def issue_term_bill(contract: TermContract, period: Period, *, now: datetime) -> list[str]:
     """Bill one period of a contract, or return why the bill is held."""
     lock_billing()
+    contract.refresh_from_db()
+    if not contract.covers(str(period)):
+        return []
     customer = contract.participant
     try:
         draft = draft_term_bill(
@@ -34,6 +39,7 @@ def issue_term_bill(contract: TermContract, period: Period, *, now: datetime) ->
     except Held as held:
         return [f"{customer}: {reason}." for reason in held.reasons]
     bill = issue(draft, now=now)
+    record(contract, f"{period.label} billed: {bill.number}", by=None, now=now)
     notify(
         customer,
         kind="term_bill",
@@ -50,6 +56,30 @@ def issue_term_bill(contract: TermContract, period: Period, *, now: datetime) ->
         now=now,
     )
     return []
+
+
+def remind(bill: Document, *, now: datetime) -> None:
+    """Warn a customer whose bill is still unpaid, while there is time to pay it."""
+    needed = debts_of(bill.participant, market=bill.market).needed_to_settle([bill.entry_id])
+    if not needed or not bill.due_at or now > bill.due_at:
+        return
+    due_date = format_day(local_date(bill.due_at))
+    notify(
+        bill.participant,
+        kind="term_reminder",
+        key=f"reminder:{bill.key}",
+        subject=f"Pay {format_peso(needed)} by {due_date}",
+        body=(
+            f"{bill} is not yet paid in full. A payment settles older debts first, so it takes {format_peso(needed)} "
+            f"to clear it.\n\nIf that has not arrived by the end of {due_date}, you are delinquent: you cannot bid, "
+            "your security deposit pays the bill and any rest of it is liable to forfeiture."
+        ),
+        clause="E-ODPS IRR 13d, 16",
+        link=reverse("document", args=[bill.token]),
+        amount=-needed,
+        due_at=bill.due_at,
+        now=now,
+    )
 
 
 def draft_term_bill(

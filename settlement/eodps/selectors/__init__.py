@@ -1,0 +1,1 @@
+"""Reading E-ODPS contracts and cases."""
