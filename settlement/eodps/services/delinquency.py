@@ -27,7 +27,7 @@ from settlement.eodps.models import Delinquency, TermContract
 from settlement.eodps.selectors.term_accounts import RATE, TermAccount
 from settlement.eodps.services import delinquency_notices as notices
 from settlement.eodps.services.penalty_interest import post_interest
-from settlement.eodps.services.term_contracts import end_finished, start_funded
+from settlement.eodps.services.term_contracts import CONTRACTS, end_finished, start_funded
 from settlement.models import Document
 
 State = Delinquency.State
@@ -111,14 +111,16 @@ def _cleared_at(account: TermAccount, debts: Debts) -> datetime | None:
 
 
 def _open(account: TermAccount, lapse: _Lapse, debts: Debts, *, now: datetime) -> None:
-    customer, bill = account.customer, lapse.bill
+    customer, bill, contract = account.customer, lapse.bill, account.contract_of(lapse.bill)
+    if contract.state == TermContract.State.ENDED:
+        CONTRACTS.move(contract, "reopen", by=None, now=now)
     unpaid = debts.unpaid(bill.entry_id, lapse.at)
     held = max(account.deposit_held(lapse.at), ZERO) if unpaid else ZERO
     drawn = min(held, unpaid)
     cause = Delinquency.Cause.DUE_DATE if lapse.at == bill.due_at else Delinquency.Cause.BOUNCE
     reason = f"Delinquent on {bill.number}: {cause.label.lower()} (IRR 16)"
     delinquency = Delinquency.objects.create(
-        contract=account.contract_of(bill),
+        contract=contract,
         bill=bill,
         bar=Bar.objects.create(participant=customer, market=Market.EODPS, reason=reason, from_at=lapse.at),
         cause=cause,

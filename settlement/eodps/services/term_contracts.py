@@ -40,6 +40,7 @@ CONTRACTS = Workflow(
     lapse=Move(PENDING, State.LAPSED, nobody, "Lapsed"),
     shorten=Move([State.IN_FORCE], None, _staff, "Cut short"),
     end=Move([State.IN_FORCE], State.ENDED, nobody, "Ended"),
+    reopen=Move([State.ENDED], State.IN_FORCE, nobody, "Reopened, as a payment was returned"),
 )
 
 
