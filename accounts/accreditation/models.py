@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from accounts.accreditation import rules
-from accounts.models import Agreement, Grid, Participant
+from accounts.models import Agreement, Attachment, Grid, Participant
 from core.fields import ENERGY, POWER, valid_hour
 
 
@@ -75,6 +75,7 @@ class Application(models.Model):
     charges = models.TextField(blank=True, help_text="The recurring charges that the MOA states (IRR 2g).")
     consent = models.TextField(blank=True, help_text="The host utility's approval, or the ERC order in its place.")
     drafts = models.PositiveSmallIntegerField(default=0, help_text="How many times the MOA has been drawn up.")
+    moa = models.ForeignKey(Attachment, models.PROTECT, null=True, related_name="+", help_text="Its latest version.")
 
     participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="applications")
     renews = models.ForeignKey(Agreement, models.PROTECT, null=True, related_name="renewals")

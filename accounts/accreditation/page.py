@@ -9,8 +9,10 @@ from accounts.accreditation import files
 from accounts.accreditation.assessment import Assessment
 from accounts.accreditation.models import OPEN, Application, State
 from accounts.accreditation.selectors import files_of
+from accounts.accreditation.workflow import FLOW
 from core import workflow
 from core.charts import Series, series_chart
+from core.models import HistoryItem
 from core.web import download
 
 WAITING_FOR: dict[str, str] = {
@@ -61,7 +63,6 @@ def page_context(application: Application, *, private: bool = False) -> dict[str
         (each, f"{application.private_url}?file={each.token}" if private else each.get_absolute_url())
         for each in files_of(application)
     ]
-    to_sign = f"MOA-{application.number}-{application.drafts}.pdf"
     history = list(workflow.history(application))
     return {
         "application": application,
@@ -71,11 +72,18 @@ def page_context(application: Application, *, private: bool = False) -> dict[str
         "waiting_for": WAITING_FOR.get(application.state),
         "is_open": application.state in OPEN,
         "files": attachments,
-        "moa_url": next((url for each, url in attachments if each.name == to_sign), None),
+        "moa_url": next((url for each, url in attachments if each.pk == application.moa_id), None),
         "chart": _typical_day_chart(assessment),
         "history": history,
         "last_note": history[-1].note,
+        "objection": _objection(application, history),
     }
+
+
+def _objection(application: Application, history: list[HistoryItem]) -> HistoryItem | None:
+    """Return why the application was sent back or declined, while that still stands."""
+    done = {FLOW.moves[name].done for name in ("send_back", "decline") if FLOW.moves[name].target == application.state}
+    return next((item for item in reversed(history) if item.action in done), None)
 
 
 def _typical_day_chart(assessment: Assessment) -> str:

@@ -62,7 +62,7 @@ def test_an_auditor_reads_every_page_and_changes_nothing(client, trader, bidder)
     for name in ("grid", "participant", "agreement", "user"):
         assert client.get(reverse(f"admin:accounts_{name}_changelist"), {"q": "steel"}).status_code == 200
     for name, pk in rows.items():
-        assert "What you can do" not in client.get(reverse(f"admin:{name}", args=[pk])).text
+        assert 'name="action"' not in client.get(reverse(f"admin:{name}", args=[pk])).text
         assert client.post(reverse(f"admin:{name}", args=[pk]), {"action": "terminate"}).status_code == 403
 
 

@@ -11,8 +11,9 @@ from accounts.accreditation.assessment import Assessment
 from accounts.accreditation.models import Application
 from accounts.accreditation.services.letters import check_start
 from accounts.accreditation.services.requirements import require_met
-from accounts.accreditation.services.telling import due_day, keep_file, share_files, tell_applicant, tell_host
+from accounts.accreditation.services.telling import due_day, keep_file, readers, share_files, tell_applicant, tell_host
 from accounts.accreditation.workflow import move
+from accounts.attachments import attach
 from accounts.models import Agreement, User
 from core.errors import RefusedError
 from core.hours import format_day, local_date
@@ -119,7 +120,6 @@ def record_order(
 
 def _draw_up_moa(application: Application, *, by: User | None, now: datetime) -> None:
     application.drafts += 1
-    application.save()
     operator, assessment = Operator.current(), Assessment(application)
     number = f"{application.number}/{application.drafts}"
     context = {
@@ -139,7 +139,9 @@ def _draw_up_moa(application: Application, *, by: User | None, now: datetime) ->
     pdf = SimpleUploadedFile(
         f"MOA-{application.number}-{application.drafts}.pdf", render_pdf("accounts/accreditation/moa.html", context)
     )
-    keep_file(application, pdf, f"MOA to sign, version {application.drafts}", by=by, now=now)
+    title = f"MOA to sign, version {application.drafts}"
+    application.moa = attach(application, pdf, title=title, readers=readers(application), by=by, now=now)
+    application.save()
     body = (
         f"The Memorandum of Agreement {number} for {application.name}, {_terms(application)}, is ready on the "
         f"application's page. Please sign it and return it to {operator.name} by {due_day(application)}."

@@ -38,7 +38,7 @@ def host_user(utility):
 
 
 def moa_text(application):
-    content = files_of(application).filter(title__startswith="MOA to sign").last().file.content
+    content = application.moa.file.content
     return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
@@ -173,7 +173,7 @@ def test_an_ipp_needs_both_its_contracts(officer):
 
 
 def test_a_phase_two_customer_gets_the_mba_of_its_moa_and_a_flat_baseline(officer):
-    application = steps.qualify(steps.gathered(officer, phase=2), officer)
+    application = steps.qualify(steps.gathered(officer, phase=2), officer, charges="₱500 a month.")
     assert not Participant.objects.exists()
     mill = steps.sign(application, officer).participant
 
@@ -181,7 +181,20 @@ def test_a_phase_two_customer_gets_the_mba_of_its_moa_and_a_flat_baseline(office
     assert mba_kw_on(FIRST_DAY, [mill.pk]) == {mill.pk: 7000 - 4136}
     assert Baselines.of([mill.pk], as_of=START).get(mill.pk, FIRST_DAY, 24).kw == Decimal("1644.245")
     assert "2,864 kW" in moa_text(application)
+    assert "₱500 a month." in moa_text(application)
     assert "Distributor" not in moa_text(application)
+
+
+def test_the_page_offers_the_moa_that_tuos_drew_up_and_says_why_it_was_sent_back(client, officer):
+    application = steps.gathered(officer)
+    namesake = scan()
+    namesake.name = f"MOA-{application.number}-1.pdf"
+    requirements.submit_document(application, title="Our draft", file=namesake, by=None, now=START)
+    steps.qualify(application, officer)
+
+    assert client.get(application.private_url).context["moa_url"].endswith(str(application.moa.token))
+    requirements.send_back(application, note="Wrong TIN", by=officer, now=START)
+    assert client.get(application.private_url).context["objection"].note == "Wrong TIN"
 
 
 def test_the_host_utility_alone_approves_and_its_limit_caps_the_mba(officer, utility, host_user, trader):
