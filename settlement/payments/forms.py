@@ -17,7 +17,7 @@ class PesoField(forms.DecimalField):
     def __init__(self, *, min_value: Decimal = CENTAVO, **options: Any) -> None:
         super().__init__(min_value=min_value, max_digits=16, decimal_places=2, **options)
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if not (text := str(value or "").strip()):
             return None
         try:
@@ -32,7 +32,7 @@ class ChargeField(PesoField):
     def __init__(self, **options: Any) -> None:
         super().__init__(min_value=ZERO, required=False, **options)
 
-    def to_python(self, value: Any) -> Decimal:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(value) or ZERO
 
 

@@ -1,6 +1,6 @@
 """The payments file, whose payers are known, and the bank's credit file, whose payers are to be found."""
 
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from functools import partial
 
@@ -97,6 +97,8 @@ def load_credits(loading: Loading) -> None:
     paid_in = [row for row in rows if (row["amount"] or 0) > 0]
     if debits := len(rows) - len(paid_in):
         loading.report.warn(f"Left out as debits, having no amount above zero: {debits:,} of {len(rows):,} rows.")
+    if any(row["value_time"].time() == time.min for row in paid_in):
+        loading.report.warn("A value date with no time of day counts from 00:00, before that day's deadlines.")
     for row in sorted(paid_in, key=lambda row: row["value_time"]):
         if not row["reference"]:
             loading.fault(row, "reference", "a credit needs the bank's reference, or it could be taken twice.")

@@ -15,7 +15,7 @@ from core.staff import staff_page
 from core.web import SignedInRequest
 from settlement.payments.admin.common import PROPOSED, AccountForm, MoneyList, case_page, separate_money_field
 from settlement.payments.models import Credit, Payment
-from settlement.payments.selectors.lookalikes import lookalikes, unconfirmed_payments
+from settlement.payments.selectors.lookalikes import lookalikes, possible_parts
 from settlement.payments.selectors.matching import match
 from settlement.payments.services import suspense
 
@@ -38,7 +38,7 @@ class PaymentsField(forms.ModelMultipleChoiceField):
 class TieForm(forms.Form):
     def __init__(self, *, credit: Credit, **options: Any) -> None:
         super().__init__(**options)
-        self.fields["payments"] = PaymentsField(unconfirmed_payments(credit))
+        self.fields["payments"] = PaymentsField(possible_parts(credit))
 
 
 class ReturnForm(forms.Form):
@@ -101,4 +101,4 @@ def _actions(credit: Credit, *, initial: dict[str, Any]) -> list[Action]:
         help="This takes it out of the books. Instruct the bank once it is approved.",
         tone="danger",
     )
-    return [assign, tie, give_back] if unconfirmed_payments(credit).exists() else [assign, give_back]
+    return [assign, tie, give_back] if possible_parts(credit).exists() else [assign, give_back]

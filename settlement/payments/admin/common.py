@@ -25,8 +25,20 @@ from settlement.payments.services.cases import AnyCase
 PROPOSED = "Sent to a second officer for approval."
 
 
+def unbroken(text: str) -> str:
+    return format_html('<span class="nowrap">{}</span>', text)
+
+
+def with_note(text: str, note: str) -> str:
+    return format_html('{}<div class="small muted">{}</div>', text, note)
+
+
 class MoneyList(StaffList):
     area = Area.COLLECTIONS
+
+    @admin.display(description="Participant", ordering="participant__name")
+    def whose(self, row: Any) -> str:
+        return with_note(row.participant.name, row.destination)
 
     @admin.display(description="Amount", ordering="amount")
     def pesos(self, row: Any) -> str:

@@ -56,7 +56,7 @@ class ManualPaymentList(MoneyList):
     page = "manual_payment"
     lead = "Payments that one officer records and another approves. Open a cheque to record that it cleared or bounced."
     buttons = (("Record a payment", "admin:record_payment"),)
-    list_display = ("number", "participant", "method", "market", "purpose", "received_at", "pesos", "state")
+    list_display = ("number", "whose", "method", "received_at", "pesos", "state")
     list_filter = ("state", "method", "market")
     list_select_related = ("participant",)
     search_fields = ("number", "participant__code", "participant__name")

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from core.areas import Area
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
-from settlement.payments.admin.common import MoneyList
+from settlement.payments.admin.common import MoneyList, unbroken, with_note
 from settlement.payments.models import Payment
 
 
@@ -18,18 +18,21 @@ class PaymentList(MoneyList):
     lead = "Every payment credited, whichever way it came, with its receipt."
     buttons = (
         ("Record a payment", "admin:record_payment"),
-        ("Import a bank's file", "/admin/imports/new/?table=bank-credits"),
         ("Import payments", "/admin/imports/new/?table=payments"),
     )
-    list_display = ("number", "participant", "purpose", "method", "reference", "received_at", "pesos", "standing")
+    list_display = ("receipt", "whose", "way", "received_at", "pesos")
     list_filter = ("market", "purpose", "method")
     list_select_related = ("participant", "bounce")
     search_fields = ("number", "reference", "participant__code", "participant__name")
     ordering = ("-received_at", "-id")
 
-    @admin.display(description="State")
-    def standing(self, payment: Payment) -> str:
-        return "Bounced" if hasattr(payment, "bounce") else "Credited"
+    @admin.display(description="Receipt", ordering="number")
+    def receipt(self, payment: Payment) -> str:
+        return unbroken(payment.number)
+
+    @admin.display(description="Method", ordering="method")
+    def way(self, payment: Payment) -> str:
+        return with_note(payment.get_method_display() + ", bounced" * hasattr(payment, "bounce"), payment.reference)
 
 
 @staff_page("collections/payments/<int:pk>/", area=Area.COLLECTIONS)

@@ -10,7 +10,7 @@ from core.actions import Action, NoteForm, ReasonForm, attempt
 from core.areas import Area
 from core.staff import render_staff, require, staff_page
 from core.web import SignedInRequest
-from settlement.payments.admin.common import PROPOSED, AccountForm, MoneyList, case_page, initial_account
+from settlement.payments.admin.common import PROPOSED, AccountForm, MoneyList, case_page, initial_account, unbroken
 from settlement.payments.forms import PesoField, pay_to_field
 from settlement.payments.models import Refund
 from settlement.payments.selectors.refunds import OPEN, refundable
@@ -46,11 +46,15 @@ class RefundList(MoneyList):
     page = "refund_case"
     lead = "Credit and deposits going back to participants. They can also ask in the portal."
     buttons = (("Prepare a refund", "admin:prepare_refund"),)
-    list_display = ("number", "participant", "market", "purpose", "asked_at", "pesos", "state")
+    list_display = ("refund", "whose", "asked_at", "pesos", "state")
     list_filter = ("state", "market", "purpose")
     list_select_related = ("participant",)
     search_fields = ("number", "participant__code", "participant__name")
     ordering = ("-id",)
+
+    @admin.display(description="Refund", ordering="number")
+    def refund(self, row: Refund) -> str:
+        return unbroken(row.number)
 
 
 @staff_page("collections/refunds/new/", area=Area.COLLECTIONS)

@@ -28,6 +28,11 @@ def unconfirmed_payments(credit: Credit) -> QuerySet[Payment]:
     return payments.filter(received_at__range=(moment - CHEQUE_LIFE, moment + NEARBY)).order_by("received_at", "id")
 
 
+def possible_parts(credit: Credit) -> QuerySet[Payment]:
+    """Return the payments that are small enough to be in a credit, allowing for bank charges kept back."""
+    return unconfirmed_payments(credit).filter(Q(amount__lte=credit.amount) | Q(manual__clearing_charges__isnull=False))
+
+
 def is_named_by(credit: Credit, manual: ManualPayment) -> bool:
     return quotes(f"{credit.reference} | {credit.narrative}", manual.number)
 

@@ -9,7 +9,7 @@ from accounts.models import Participant, User
 from core.errors import RefusedError
 from core.hours import format_moment
 from core.models import Approval
-from core.money import format_peso
+from core.money import ZERO, format_peso
 from core.workflow import Move, Workflow
 from ledger.models import Account
 from ledger.services import Leg, post
@@ -123,7 +123,7 @@ def _tied(credit: Credit, payment_ids: list[int]) -> list[Payment]:
     chosen = list(unconfirmed_payments(credit).filter(pk__in=payment_ids))
     if len(chosen) != len(payment_ids):
         raise RefusedError("Another credit has been tied to one of these payments since. Choose again.")
-    gross = sum(each.amount for each in chosen)
+    gross = sum((each.amount for each in chosen), ZERO)
     net = sum(each.manual.net_amount if hasattr(each, "manual") else each.amount for each in chosen)
     if credit.amount not in (gross, net):
         raise RefusedError(f"These payments add up to {format_peso(gross)}, not {format_peso(credit.amount)}.")

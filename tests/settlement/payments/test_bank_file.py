@@ -6,12 +6,15 @@ from django.urls import reverse
 from core import approval
 from core.deadlines import staff_to_dos
 from core.errors import RefusedError
-from core.hours import DAY
+from core.hours import DAY, Period
 from core.sheets import BadFile
 from ledger.models import Account
 from ledger.selectors import balance
+from settlement.drafts import Draft
+from settlement.models import Document
 from settlement.payments.models import Credit, Payment
 from settlement.payments.services import manual, suspense
+from settlement.services.documents import issue
 from tests.support import market
 from tests.support.market import SECOND, START
 from tests.support.payments import approve, book_total, bounce, load_bank_file, record, reference_of
@@ -39,7 +42,8 @@ def test_a_reference_names_the_payer_the_market_and_the_purpose(db):
 
 
 def test_a_bill_number_matches_and_nothing_ambiguous_does(bidder, rival):
-    number = market.bill_a_day(bidder, credit=0).number
+    day = START.date()
+    number = issue(Draft("bill", "EODPS", Document.Kind.DAILY, bidder, Period.of(day), day, day, []), now=START).number
     ours = reference_of(bidder)
     mistyped = ours[:-1] + str((int(ours[-1]) + 1) % 10)
     doubts = {
@@ -52,7 +56,7 @@ def test_a_bill_number_matches_and_nothing_ambiguous_does(bidder, rival):
     }
     rows = [(name, 10, narrative) for name, (narrative, _) in doubts.items()]
 
-    load_bank_file(("B1", 1, number), ("B2", 2, f"{ours} {number}"), *rows, now=START + 9 * DAY)
+    load_bank_file(("B1", 1, number), ("B2", 2, f"{ours} {number}"), *rows)
 
     assert sorted(bidder.payments.values_list("amount", flat=True)) == [1, 2]
     assert all(doubts[each.reference][1] in each.doubt for each in Credit.objects.filter(state="unmatched"))
@@ -66,14 +70,15 @@ def test_overlapping_files_take_each_credit_once_and_equal_amounts_are_still_two
     assert (report["added"], report["unchanged"]) == (1, 2)
     assert (balance(bidder, market="EODPS"), book_total(Account.SUSPENSE)) == (200, 7)
 
-    assert "on record with ₱100.00, not ₱90.00" in load_bank_file(("B1", 90, first[2])).report["warnings"][0]
+    assert "on record with ₱100.00, not ₱90.00" in load_bank_file(("B1", 90, first[2])).report["warnings"][-1]
     assert balance(bidder, market="EODPS") == 200
 
 
 def test_a_statement_with_the_bank_s_own_headings_loads_without_its_debits(bidder):
-    rows = [("2026-05-26 09:00", "", 50, "", "Fee"), ("2026-05-26 10:00", "B1", "", 80, reference_of(bidder))]
+    rows = [("2026-05-26 09:00", "", 50, "", "Fee"), ("2026-05-26", "B1", "", 80, reference_of(bidder))]
     upload = market.load_rows("bank-credits", "Value Date,Transaction Reference,Debit,Credit,Particulars", rows)
     assert "1 of 2 rows" in upload.report["warnings"][0]
+    assert "counts from 00:00" in upload.report["warnings"][1]
     assert balance(bidder, market="EODPS") == 80
 
 
