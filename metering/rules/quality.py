@@ -12,7 +12,7 @@ from metering.rules.intervals import MeterDay, format_steps
 OFFICIAL, CHECK, GENERATOR, ESTIMATE = "official", "check", "generator", "estimate"
 SPIKE_FACTOR = 2
 DIFFERENCE_PCT = 1
-DIFFERENCE_KWH = 10
+DIFFERENCE_KWH = Decimal(10)
 
 
 class Kind(StrEnum):

@@ -11,17 +11,16 @@ from accounts.access import is_participant, portal_page
 from accounts.attachments import AttachmentField, attachments_of
 from core import clock, workflow
 from core.actions import Action, ReasonForm, offer
-from core.web import DayField, MomentField, SignedInRequest
+from core.web import DayField, MinuteField, SignedInRequest
 from metering.models import Inspection
 from metering.selectors.meters import Register, readable_inspections
 from metering.services import inspections as services
 
 
 class TimeForm(forms.Form):
-    scheduled_at = MomentField(
+    scheduled_at = MinuteField(
         label="When",
         help_text="In office hours: 08:00 to 17:00 on a business day.",
-        widget=forms.DateTimeInput(format="%Y-%m-%dT%H:%M", attrs={"type": "datetime-local"}),
     )
 
 

@@ -29,10 +29,17 @@ for (const table of document.querySelectorAll("[data-number-grid]")) {
     cells[row + step]?.[column].select();
   });
 
-  table.querySelectorAll("[data-fill-blanks]").forEach((button, column) => {
+  const lastRows = {};
+  table.addEventListener("focusin", (event) => {
+    const [row, column] = placeOf(event.target);
+    if (row >= 0) lastRows[column] = row;
+  });
+
+  table.querySelectorAll("[data-fill-down]").forEach((button, column) => {
     button.hidden = false;
     button.addEventListener("click", () => {
-      for (let row = 1; row < cells.length; row++) cells[row][column].value ||= cells[row - 1][column].value;
+      const [source, ...below] = cells.slice(lastRows[column] ?? 0).map((inputs) => inputs[column]);
+      for (const input of below) input.value = source.value;
     });
   });
 }

@@ -149,6 +149,7 @@ def test_a_block_is_pasted_and_filled_down_in_the_browser(page, officer, bidder)
             cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
         }"""
     )
+    page.get_by_label("Native load, hour 1", exact=True).press("Enter")
     page.get_by_role("button", name="Fill down Native load").click()
     page.get_by_label("Basis").fill("Load survey")
     page.get_by_role("button", name="File the baseline").click()

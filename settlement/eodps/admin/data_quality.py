@@ -37,8 +37,8 @@ class ReviewForm(forms.Form):
     )
     note = forms.CharField(label="What you checked", widget=forms.Textarea(attrs={"rows": 2}), max_length=4000)
 
-    def __init__(self, *args: Any, texts: list[str]) -> None:
-        super().__init__(*args, initial={"findings": texts})
+    def __init__(self, data: Any, *, texts: list[str]) -> None:
+        super().__init__(data, initial={"findings": texts})
         self.fields["findings"].choices = [(text, text) for text in texts]  # type: ignore[attr-defined]
 
 

@@ -16,8 +16,8 @@ class RecomputeForm(forms.Form):
         widget=forms.Textarea(attrs={"rows": 2}), max_length=4000, help_text="Printed on the memo."
     )
 
-    def __init__(self, *args: Any, is_interim: bool) -> None:
-        super().__init__(*args, prefix="recompute")
+    def __init__(self, data: Any, *, is_interim: bool) -> None:
+        super().__init__(data, prefix="recompute")
         grounds = [Ground.ERROR, Ground.METER_FAULT, *([Ground.RECONCILIATION] if is_interim else [])]
         self.fields["ground"].choices = [(each.value, each.label) for each in grounds]  # type: ignore[attr-defined]
 
@@ -29,6 +29,7 @@ def recompute_context(bill: Document, data: Any = None) -> dict[str, Any]:
         "bill": bill,
         "is_interim": is_interim,
         "uncorrected": uncorrected_bills().filter(pk=bill.pk).first(),
+        "written_memos": bill.memos.exclude(basis__has_key="recomputed").defer("hourly").order_by("id"),
         "deadline": question_deadline(bill),
         "form": RecomputeForm(data, is_interim=is_interim),
     }

@@ -14,9 +14,11 @@ from core.errors import RefusedError
 from core.hours import DAY, Period, at, days, end_of_day
 from core.models import Approval
 from metering.services import note_revision
+from settlement.drafts import LineDraft
 from settlement.eodps.metered.bills import interim_bills, uncorrected_bills
 from settlement.eodps.services.rechecks import is_reconciled
 from settlement.eodps.services.recomputing import leave_as_billed, recompute
+from settlement.services.memos import prepare_memo
 from tests.support import market
 from tests.support.market import DELIVERY, SECOND
 
@@ -114,6 +116,18 @@ def test_less_draw_within_the_award_corrects_only_the_energy_billed(bidder, offi
     assert (memo.total, memo.kwh) == (0, -100)
     recheck_again()
     assert not waiting()
+
+
+def test_a_memo_written_by_hand_is_not_undone_and_staff_are_warned_of_it(client, bidder, officer):
+    bill = market.bill_a_day(bidder)
+    line = LineDraft(code="contract", description="Agreed credit", amount=Decimal(500))
+    prepare_memo(bill, lines=[line], ground="dispute", reason="Decided", by=None, now=LATER)
+    memo = approve(bill, officer)
+    recheck_again()
+
+    assert not waiting()
+    client.force_login(officer)
+    assert f"no account of {memo}" in client.get(reverse("admin:document", args=[bill.pk])).text
 
 
 def test_a_corrected_price_is_an_error_even_on_an_interim_bill(bidder, officer):
