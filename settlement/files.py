@@ -52,7 +52,6 @@ def _pdf(document: Document) -> bytes:
         "layout": layout,
         "title": document.title,
         "number": document.number,
-        "watermark": "Interim" if document.is_interim else "",
         "question_deadline": rules.question_deadline(document.issued_at) if layout.is_monthly else None,
     }
     return render_pdf("settlement/document_pdf.html", context | document.letterhead)

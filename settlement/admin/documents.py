@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404
 from accounts.models import Participant
 from core import workflow
 from core.areas import Area
-from core.hours import format_day, format_moment
+from core.hours import format_day
 from core.money import format_peso
 from core.staff import StaffList, render_staff, staff_page
 from core.web import SignedInRequest
@@ -26,10 +26,13 @@ class DocumentList(StaffList):
         "Search by number, or by a participant's code or name. "
         "A negative amount is due from the participant; a statement shows its closing balance."
     )
-    list_display = ("number", "named", "participant", "covers", "issued", "amount")
+    list_display = ("number", "named", "participant", "covers", "amount")
     list_filter = ("kind", ("period", admin.AllValuesFieldListFilter), "is_interim")
     search_fields = ("number", "participant__code", "participant__name")
     ordering = ("-id",)
+
+    class Media:
+        css = {"all": ["tuos/css/documents.css"]}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
         return Document.objects.select_related("participant").defer("hourly")
@@ -41,10 +44,6 @@ class DocumentList(StaffList):
     @admin.display(description="For", ordering="first_date")
     def covers(self, row: Document) -> str:
         return format_day(row.first_date) if row.first_date == row.last_date else row.period_label
-
-    @admin.display(ordering="issued_at")
-    def issued(self, row: Document) -> str:
-        return format_moment(row.issued_at)
 
     def amount(self, row: Document) -> str:
         if row.kind == Document.Kind.EMBEDDED:

@@ -23,7 +23,9 @@ class Explained:
 
     @property
     def workings(self) -> Shown | None:
-        return shown(Workings.restored(self.line.workings))
+        document = self.line.document
+        is_one_day = document.first_date == document.last_date
+        return shown(Workings.restored(self.line.workings), without=["date"] if is_one_day else [])
 
 
 def explanation(request: SignedInRequest, document: Document) -> dict[str, Any]:
@@ -47,8 +49,9 @@ def carried_bill(request: SignedInRequest, statement: Document) -> HttpResponse:
     bill = next((each for each in Layout(statement).gathered.values() if each.number == request.GET["bill"]), None)
     if bill is None:
         raise Http404("This statement has no such bill.")
-    context = {"bill": bill, "items": [Explained(line) for line in bill.lines.all()]}
-    context["hours"] = shown(Workings.restored(bill.hourly)) if bill.first_date == bill.last_date else None
+    context: dict[str, Any] = {"items": [Explained(line) for line in bill.lines.all()]}
+    if bill.first_date == bill.last_date:
+        context |= _one_day(Workings.restored(bill.hourly))
     return render(request, "settlement/parts/carried.html", context)
 
 
@@ -57,10 +60,20 @@ def _hours(request: SignedInRequest, document: Document) -> dict[str, Any]:
     hours = Workings.restored(document.hourly)
     dates = [record.get("date") for record in hours.records()]
     choices = sorted(set(filter(None, dates)))
-    if len(choices) < 2:
-        return {"hours": shown(hours)}
+    if not choices:
+        return _one_day(hours)
     day = date_from(request.GET.get("day"), default=choices[0])
     if day not in choices:
         raise Http404("This document has no hours on that day.")
     rows = [row for row, each in zip(hours.rows, dates, strict=True) if each == day]
-    return {"hours": shown(Workings(hours.headings, rows)), "hour_days": choices, "hour_day": day}
+    return _one_day(Workings(hours.headings, rows)) | {"hour_days": choices, "hour_day": day}
+
+
+def _one_day(hours: Workings) -> dict[str, Any]:
+    """Set the figures apart from the columns that name their files and rows."""
+    names = {heading.name for heading in hours.headings}
+    sources = {name for name in names if name.endswith("_source")}
+    return {
+        "hours": shown(hours, without={"date", *sources}),
+        "sources": shown(hours, without=names - sources - {"hour"}) if sources else None,
+    }

@@ -1,5 +1,6 @@
 """A table of workings as a page shows it: every figure exact, and no column that is empty throughout."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -19,11 +20,11 @@ class Shown(NamedTuple):
     rows: list[list[Cell]]
 
 
-def shown(workings: Workings) -> Shown | None:
+def shown(workings: Workings, *, without: Collection[str] = ()) -> Shown | None:
     used = [
         (place, heading)
         for place, heading in enumerate(workings.headings)
-        if any(row[place] not in (None, "") for row in workings.rows)
+        if heading.name not in without and any(row[place] not in (None, "") for row in workings.rows)
     ]
     if not used:
         return None
@@ -40,7 +41,7 @@ def _text(heading: Heading, value: Any) -> str:
     if value is None:
         return ""
     if heading.type == "date":
-        return format_day(value)
+        return format_day(value).replace(" ", "\N{NO-BREAK SPACE}")
     if heading.type == "text":
         return str(value)
     number = Decimal(value).normalize()

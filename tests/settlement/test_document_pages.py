@@ -67,6 +67,21 @@ def test_nobody_else_reaches_a_document_or_its_files(client, rival, utility, bil
         assert bill.number not in client.get(reverse("account")).text
 
 
+def test_a_utility_reads_its_customers_purchases_and_nothing_of_their_accounts(client, embedded, utility):
+    market.bill_a_day(embedded, kwh=3100)
+    market.run_duties(STATEMENT_DAY)
+    summary = utility.documents.get(kind="embedded")
+    client.force_login(market.make_user("host", participant=utility))
+
+    page, pdf, table, book = (client.get(address) for address in addresses(summary))
+
+    assert all(expected in page.text for expected in ("Example Paper", "3,100 kWh", "₱15,000.00"))
+    assert not any(private in page.text for private in ("15,660.00", "84,340.00"))
+    assert b"PAPER,2026-06-03,10,3000,5,3100" in table.getvalue()
+    assert (pdf["Content-Type"], book.status_code) == ("application/pdf", 200)
+    assert utility.notices.get(kind="embedded_summary").link == summary.get_absolute_url()
+
+
 def test_ones_own_statement_does_not_open_anothers_bill(client, rival, bill):
     market.run_duties(STATEMENT_DAY)
     client.force_login(market.make_user("rival", participant=rival))

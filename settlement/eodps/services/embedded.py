@@ -58,6 +58,9 @@ def draft_embedded_summary(host: Participant, period: Period) -> Draft:
         rows += [(customer.code, *key, *values) for key, values in sorted(_purchased_hours(own).items())]
         if (line := _line(customer, own, period)).amount or line.kwh:
             lines.append(line)
+    remarks = ["Nothing here is due from you. Leave these kWh out of your own bills to these customers (IRR 12b)."]
+    if interim := [customer.name for customer, own in by_customer.items() if still_interim(own)]:
+        remarks.append(f"Partly from a check meter or an estimate, and so interim (IRR 11b): {', '.join(interim)}.")
     return Draft(
         key=f"eodps:embedded:{host.pk}:{period}",
         market=Market.EODPS,
@@ -68,8 +71,8 @@ def draft_embedded_summary(host: Participant, period: Period) -> Draft:
         last_date=period.last_date,
         lines=lines,
         kwh=sum((line.kwh or ZERO for line in lines), ZERO),
-        is_interim=any(still_interim(own) for own in by_customer.values()),
-        remarks=["Nothing here is due from you. Leave these kWh out of your own bills to these customers (IRR 12b)."],
+        is_interim=bool(interim),
+        remarks=remarks,
         hourly=Workings(HEADINGS, rows),
     )
 
