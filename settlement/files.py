@@ -15,6 +15,7 @@ from settlement.drafts import Workings
 from settlement.hourly import hours_of
 from settlement.layout import Layout
 from settlement.models import Document, DocumentFile, Line
+from settlement.payments.rules.references import Target, payment_reference
 from settlement.selectors import gathered_by
 
 Format = DocumentFile.Format
@@ -52,6 +53,7 @@ def _pdf(document: Document) -> bytes:
         "layout": layout,
         "title": document.title,
         "number": document.number,
+        "payment_reference": payment_reference(Target(document.participant_id, document.market, "account")),
         "question_deadline": rules.question_deadline(document.issued_at) if layout.is_monthly else None,
     }
     return render_pdf("settlement/document_pdf.html", context | document.letterhead)

@@ -14,7 +14,6 @@ from accounts.models import Participant
 from core import clock
 from core.areas import Market
 from core.hours import Period, at, local_date
-from core.models import Operator
 from core.money import ZERO
 from core.web import SignedInRequest, period_from
 from ledger.models import Account, Posting
@@ -85,7 +84,6 @@ def account_context(request: SignedInRequest, participant: Participant) -> dict[
     return {
         "participant": participant,
         "position": position_of(participant, now=now),
-        "payment_instructions": Operator.current().payment_instructions,
         "period": period,
         "periods": sorted(periods | {period}, reverse=True),
         "account_book": _book(participant, Account.PARTICIPANT, period),

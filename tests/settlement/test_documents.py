@@ -12,6 +12,7 @@ from ledger.selectors import balance
 from settlement.drafts import Draft, LineDraft
 from settlement.files import file_of
 from settlement.models import Document, DocumentFile, Line
+from settlement.payments.rules.references import Target, payment_reference
 from settlement.services.documents import issue
 from tests.support import market
 from tests.support.market import DELIVERY, START, moment
@@ -82,6 +83,7 @@ def test_a_statement_prints_all_that_an_accountant_looks_for(grid):
         "Payments received, net ₱15,000.00",
         "Closing balance, due from you ₱660.00",
         "Example Bank 12-34",
+        payment_reference(Target(bidder.pk, "EODPS", "account")),
         "Excess energy E-ODPS IRR 3e 100 ₱660.00",
         "Energy billed each day",
         bill.number,
