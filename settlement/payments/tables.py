@@ -4,6 +4,8 @@ from datetime import datetime, time
 from decimal import Decimal
 from functools import partial
 
+from django.db import transaction
+
 from accounts.models import Participant
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
@@ -66,6 +68,7 @@ def load_payments(loading: Loading) -> None:
             loading.arrive(row["received_at"], partial(_take, loading, row, payer))
 
 
+@transaction.atomic
 def _take(loading: Loading, row: Row, payer: Participant, now: datetime) -> None:
     reference, report = row["reference"], loading.report
     lock_payments()
