@@ -13,6 +13,7 @@ from core.errors import RefusedError
 from core.hours import at, end_of_day, local_date
 from core.models import Mail
 from metering.models import Baseline
+from metering.selectors.readings import Baselines
 from tests.support import accreditation as steps
 from tests.support.market import SECOND, START, load_baseline, load_rows, make_user, run_duties
 
@@ -124,6 +125,16 @@ def test_a_renewal_from_the_portal_waives_the_test_and_keeps_the_baseline(client
     assert Baseline.objects.count() == 24
     assert not bidder.notices.filter(kind="expiry").exists()
     assert client.get(application.private_url).status_code == 404
+
+
+def test_a_renewals_typical_day_serves_only_from_the_new_agreement(bidder, trader, officer):
+    load_baseline(bidder, 100)
+    application = renew(bidder, trader, OPENS)
+    requirements.submit_typical_day(application, file=steps.sheet(steps.TYPICAL_DAY), by=trader, now=OPENS)
+    steps.sign(steps.qualify(application, officer, now=OPENS), officer, now=OPENS)
+    filed = Baselines.of([bidder.pk], as_of=OPENS)
+
+    assert [filed.get(bidder.pk, day, 10).kw for day in (date(2026, 12, 31), date(2027, 1, 1))] == [100, 500]
 
 
 def test_staff_start_a_renewal_that_is_due_before_the_agreement_ends(client, embedded, officer, trader, set_clock):
