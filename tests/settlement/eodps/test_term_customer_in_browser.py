@@ -115,8 +115,8 @@ def test_a_term_customer_goes_from_enrolment_through_a_bounced_cheque_and_delinq
     assert market.bid(bidder, day=DELIVERY, now=at(date(2026, 8, 5), 9)).status == "refused"
     page.goto(contract_url)
     # 60,000 × 18% × 2 days ÷ 360 = 60.00.
-    expect(page.locator(".callout.bad")).to_contain_text("₱60,060.00")
-    expect(page.locator(".callout.bad")).to_contain_text("₱500,000.00")
+    expect(main.locator(".callout.bad")).to_contain_text("₱60,060.00")
+    expect(main.locator(".callout.bad")).to_contain_text("₱500,000.00")
 
     # Cash pays the rest and replenishes the deposit, and its next bid stands.
     sign_in(page, officer)
