@@ -37,7 +37,7 @@ def debts_of(participant: Participant, *, market: str) -> Debts:
 
 def unpaid_of(documents: Collection[Document], *, at: datetime | None = None) -> dict[Document, Decimal]:
     """Return what is unpaid of each bill or memo, in one query a market."""
-    found = {}
+    found: dict[Document, Decimal] = {}
     for market in {document.market for document in documents}:
         in_market = [document for document in documents if document.market == market]
         moved = movements({document.participant_id for document in in_market}, market=market, at=at)

@@ -8,6 +8,7 @@ from django.contrib import admin, messages
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 
 from accounts.models import Grid
@@ -63,7 +64,7 @@ class TermContractList(StaffList):
         return format_quantity(row.monthly_kwh)
 
     def monthly_amount(self, row: TermContract) -> str:
-        return format_peso(row.deposit)
+        return format_html('<div class="right nowrap">{}</div>', format_peso(row.deposit))
 
     @admin.display(ordering="state")
     def standing(self, row: Any) -> str:

@@ -6,9 +6,8 @@ from datetime import datetime
 from accounts.models import Participant
 from core.areas import Market
 from core.money import ZERO
-from settlement.eodps.models import TermContract
+from settlement.eodps.selectors.term_accounts import TermAccount
 from settlement.eodps.services.funding import unbilled_costs
-from settlement.models import Document
 from settlement.payments.models import Payment
 from settlement.payments.selectors.refunds import Hold, must_stay
 
@@ -23,10 +22,9 @@ def unbilled_awards(customer: Participant, market: str, purpose: str, now: datet
 
 @must_stay
 def term_deposit(customer: Participant, market: str, purpose: str, now: datetime) -> Iterator[Hold]:
-    """A contract needs its deposit until its last bill is issued. None overlap, so the largest serves all."""
-    if (market, purpose) != (Market.EODPS, Payment.Purpose.SECURITY):
-        return
-    billed = customer.documents.filter(kind=Document.Kind.TERM).values("period")
-    contracts = TermContract.objects.standing().filter(participant=customer).exclude(to_period__in=billed)
-    if largest := max(contracts, key=lambda contract: contract.deposit, default=None):
-        yield Hold(f"the term contract for {largest.span}", largest.deposit)
+    """A contract needs its deposit until its last bill has fallen due and is paid (IRR 2i, 16)."""
+    if (market, purpose) == (Market.EODPS, Payment.Purpose.SECURITY):
+        account = TermAccount(customer)
+        if contract := account.secured_contract():
+            yield Hold(f"the term contract for {contract.span}", contract.deposit)
+        yield Hold("a forfeiture that waits for approval", account.set_aside(now))

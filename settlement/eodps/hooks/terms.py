@@ -106,7 +106,7 @@ def _account_of(participant: Participant) -> TermAccount | None:
     return TermAccount(participant) if has_any else None
 
 
-@fills("account", "terms/parts/card.html", place=30)
+@fills("account", "terms/parts/card.html", place=5)
 @fills("participant", "terms/parts/card.html", place=60)
 def _card(request: SignedInRequest, participant: Participant) -> dict[str, Any] | None:
     if not (account := _account_of(participant)):

@@ -13,11 +13,12 @@ from ledger.models import Account
 from settlement.debts.rules import Movement
 from settlement.debts.selectors import movements
 from settlement.eodps.models import Delinquency, PenaltyInterest, TermContract
+from settlement.eodps.models.terms import PENDING
 from settlement.eodps.rules.penalty import Penalties, Rate, Spell, penalties
 from settlement.models import Document
 
 RATE = "eodps_penalty_pct"
-NEEDING_A_DEPOSIT = (TermContract.State.ACCEPTED, TermContract.State.IN_FORCE)
+NEEDING_A_DEPOSIT = (*PENDING, TermContract.State.IN_FORCE)
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Position:
         return max(self.deposit_required - self.deposit_held, ZERO)
 
     @property
-    def deposit_refundable(self) -> Decimal:
+    def deposit_spare(self) -> Decimal:
         return max(self.deposit_held - self.deposit_required, ZERO)
 
 
@@ -102,22 +103,22 @@ class TermAccount:
     def deposit_held(self, at: datetime) -> Decimal:
         return sum((each.amount for each in self.security if each.at <= at), ZERO) - self.set_aside(at)
 
-    def deposit_required(self) -> Decimal:
+    def secured_contract(self) -> TermContract | None:
         """Contracts never overlap, so one deposit serves them in turn and the largest decides."""
         contracts = [each for each in self.contracts if each.state in NEEDING_A_DEPOSIT]
-        return max((each.deposit for each in [*contracts, *(each.contract for each in self.open)]), default=ZERO)
+        return max(contracts, key=lambda each: each.deposit, default=None)
 
     def position(self, now: datetime) -> Position:
         charged, quoted = self.penalties(), self.penalties(quote_at=now)
         overdue = {each.bill.number for each in self.open}
         owed = [debt.entry_id for debt, _ in quoted.debts.outstanding() if debt.reference in overdue]
-        held = self.deposit_held(now)
+        held, secured = self.deposit_held(now), self.secured_contract()
         return Position(
             delinquencies=self.open,
             to_pay=quoted.debts.needed_to_settle(owed),
             unbilled_interest=_total(quoted) - _total(charged),
             unrated_from_date=min(quoted.unrated.values(), default=None),
-            deposit_required=self.deposit_required(),
+            deposit_required=secured.deposit if secured else ZERO,
             deposit_held=held,
             set_aside=self.set_aside(now),
             to_replenish=max([ZERO, *(each.contract.deposit - held for each in self.open)]),

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from accounts.selectors import bars_at
+from bidding.models import Bid
 from core import agenda, approval, deadlines
 from core.errors import RefusedError
 from core.hours import Period, at, days, end_of_day
@@ -14,6 +15,7 @@ from operations.replay.engine import InputFile, Replay
 from settlement.eodps.models import Delinquency, PenaltyInterest
 from settlement.eodps.selectors.term_accounts import TermAccount
 from settlement.eodps.services.delinquency import cancel_undeserved, review
+from settlement.payments.selectors.refunds import refundable
 from tests.support import market, terms
 from tests.support.market import pay
 from tests.support.terms import DUE, balances, billed_contract, run_term_duties
@@ -27,6 +29,10 @@ def july(day, hour=10):
 
 def is_barred(customer, moment):
     return bars_at(moment, "EODPS").filter(participant=customer).exists()
+
+
+def refundable_deposit(customer, moment):
+    return refundable(customer, market="EODPS", purpose="security", now=moment).amount
 
 
 def interest(customer):
@@ -88,7 +94,18 @@ def test_a_deposit_larger_than_what_is_unpaid_pays_it_and_the_rest_is_forfeited_
     legal = bidder.notices.exclude(number="").order_by("id")
     assert [each.kind for each in legal] == ["delinquency", "forfeiture", "reinstatement"]
     contract.refresh_from_db()
-    assert (contract.state, TermAccount(bidder).position(july(3)).deposit_refundable) == ("ended", 500_000)
+    assert (contract.state, refundable_deposit(bidder, july(3))) == ("ended", 500_000)
+
+
+def test_neither_a_deposit_still_needed_nor_one_awaiting_forfeiture_can_be_refunded(bidder):
+    billed_contract(bidder, deposit=500_000)
+    pay(bidder, 380_000, now=at(date(2026, 6, 29)))
+    assert refundable_deposit(bidder, at(date(2026, 6, 29))) == 0
+    run_term_duties(DUE)
+
+    pay(bidder, 500_000, purpose="security", now=july(1))
+
+    assert (balances(bidder)[1], refundable_deposit(bidder, july(1))) == (880_000, 500_000)
 
 
 def test_a_rejected_forfeiture_counts_toward_the_deposit_again(bidder, officer):
@@ -313,6 +330,6 @@ def test_a_replay_refuses_a_delinquent_bid_and_accepts_one_at_the_instant_of_the
 
     replay.run(july(2, 12))
 
-    assert [each.verdict for each in bidder.bids.order_by("id")] == ["accepted", "refused", "refused", "accepted"]
+    assert [each.verdict for each in Bid.objects.order_by("id")] == ["accepted", "refused", "refused", "accepted"]
     assert balances(bidder) == (0, 500_000)
     assert not agenda.pending(july(2, 12))

@@ -7,18 +7,14 @@ from accounts.models import Role
 from core import approval
 from core.deadlines import staff_to_dos
 from core.errors import RefusedError
-from core.hours import DAY, Period
+from core.hours import DAY
 from ledger.models import Account
 from ledger.selectors import balance
-from ledger.services import Leg, post
-from settlement.drafts import Draft
 from settlement.eodps.models import TermContract
-from settlement.models import Document
 from settlement.payments.models import Refund
 from settlement.payments.selectors.refunds import refundable
 from settlement.payments.services import refunds
-from settlement.services.documents import issue
-from tests.support import market
+from tests.support import market, terms
 from tests.support.market import CUT_OFF, SECOND, START
 from tests.support.payments import approve, record
 
@@ -101,20 +97,22 @@ def test_a_billed_day_is_not_held_back_a_second_time(bidder):
     assert free(bidder, now=bill.issued_at) == 100_000 + bill.total
 
 
-def test_a_deposit_stays_until_its_contract_is_billed_and_the_account_is_paid(bidder, officer, second_officer):
+def test_a_deposit_stays_until_its_contract_has_ended_and_the_account_is_paid(bidder, officer, second_officer):
     market.pay(bidder, 6000, purpose="security")
     TermContract.objects.create(
         participant=bidder, from_period="2026-06", to_period="2026-06", monthly_kwh=1000, php_per_kwh=5
     )
     assert free(bidder, "security") == 1000
 
-    june = Period(2026, 6)
-    issue(Draft("term", "EODPS", Document.Kind.TERM, bidder, june, june.first_date, june.last_date, []), now=START)
-    legs = [Leg(Account.PARTICIPANT, Decimal(-5000), bidder), Leg(Account.SALES, Decimal(5000))]
-    post(key="owed", market="EODPS", kind="term", reference="", description="Owed", legs=legs, now=START)
+    bill = terms.bill_period(bidder)
+    market.pay(bidder, -bill.total, now=bill.issued_at)
     assert free(bidder, "security") == 1000
 
-    market.pay(bidder, 5000)
+    terms.run_term_duties(terms.DUE)
+    terms.charge(bidder, 2000, now=terms.DUE + SECOND)
+    assert free(bidder, "security") == 4000
+
+    market.pay(bidder, 2000, now=terms.DUE + SECOND)
     approve(ask(bidder, 6000, purpose="security", by=officer), by=second_officer)
     assert balance(bidder, market="EODPS", account=Account.SECURITY) == 0
 
