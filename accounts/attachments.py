@@ -69,7 +69,7 @@ class AttachmentsField(AttachmentField):
 
 class MessageForm(forms.Form):
     note = forms.CharField(label="Message", widget=forms.Textarea(attrs={"rows": 4}), max_length=4000)
-    files = AttachmentsField()
+    attachments = AttachmentsField()
 
 
 @transaction.atomic

@@ -23,7 +23,7 @@ def _text(label: str, help_text: str = "", rows: int = 5) -> forms.CharField:
 class LodgeForm(forms.Form):
     grounds = _text("Grounds", "Say what is wrong, and what it should be.", rows=7)
     claimed = forms.DecimalField(label="Amount in question, ₱", min_value=CENTAVO, required=False, **MONEY)
-    files = AttachmentsField()
+    attachments = AttachmentsField()
 
 
 class LetterForm(LodgeForm):
@@ -41,7 +41,7 @@ class HearingForm(forms.Form):
     met_at = MinuteField(label="Held at")
     attendees = forms.CharField(label="Present", max_length=500, help_text="Say so if the participant stayed away.")
     note = _text("What was said and agreed")
-    files = AttachmentsField()
+    attachments = AttachmentsField()
 
 
 class CourtForm(MessageForm):
@@ -71,4 +71,4 @@ class MeetingForm(forms.Form):
     held_date = DayField(label="Held on")
     attendees = forms.CharField(label="Present", max_length=500)
     minutes = _text("What was discussed", "The customer, and its utility if it is embedded, can read this.")
-    files = AttachmentsField()
+    attachments = AttachmentsField()

@@ -104,7 +104,7 @@ def dispute_page(request: SignedInRequest, dispute: Dispute) -> dict[str, Any] |
         return panels
     written = dispute.decisions.select_related("notice", "memo", "approval")
     bill, last = disputed_document(dispute.line), written.last()
-    issued = list(written.exclude(notice=None))
+    issued, own_memos = list(written.exclude(notice=None)), written.exclude(approval=None).values("approval")
     return {
         "dispute": dispute,
         "line": dispute.line,
@@ -113,7 +113,7 @@ def dispute_page(request: SignedInRequest, dispute: Dispute) -> dict[str, Any] |
         "steps": list(_steps(dispute, issued)),
         "unissued": last if user.is_staff and last and not last.notice_id else None,
         "other_memos": bill.memos.exclude(pk__in=[each.memo_id for each in issued if each.memo_id]).defer("hourly"),
-        "other_waiting": waiting_memos(bill).exclude(pk=last.approval_id if last else None) if user.is_staff else (),
+        "other_waiting": waiting_memos(bill).exclude(pk__in=own_memos) if user.is_staff else (),
         "attachments": attachments_of(dispute, user, now=clock.now()),
         "history": history(dispute),
     }

@@ -56,14 +56,14 @@ def lodge(
     now: datetime,
     claimed: Decimal | None = None,
     received_at: datetime | None = None,
-    files: Sequence[UploadedFile] = (),
+    attachments: Sequence[UploadedFile] = (),
 ) -> Dispute:
     """Dispute a line in writing. Staff may key in a letter, which counts from when it was received."""
     document, policy = line.document, policy_for(line)
     if not (by.acts_for(document.participant_id) or by.can(Area.BILLING)):
         raise RefusedError("Your role does not allow this step.")
     if policy is None:
-        raise RefusedError("This line bills nothing, so there is nothing to dispute.")
+        raise RefusedError("This line cannot be disputed.")
     if not grounds.strip():
         raise RefusedError(f"State the grounds in writing ({policy.clause}).")
     lodged_at = received_at if received_at and by.is_staff else now
@@ -89,16 +89,16 @@ def lodge(
     )
     keyed_in = f"Received in writing on {format_moment(lodged_at)}." if by.is_staff else ""
     workflow.record(dispute, "Lodged", by=by, now=now, note=keyed_in)
-    attach_all(dispute, files, reader=dispute.participant, by=by, now=now)
+    attach_all(dispute, attachments, reader=dispute.participant, by=by, now=now)
     text = f"It was received on {format_moment(lodged_at)}. We will evaluate it and answer in writing."
     tell(dispute, "received", f"{text} Meanwhile the amount remains on your account.", now=now, legal=False)
     return dispute
 
 
 @transaction.atomic
-def write(dispute: Dispute, *, note: str, by: User, now: datetime, files: Sequence[UploadedFile] = ()) -> None:
+def write(dispute: Dispute, *, note: str, by: User, now: datetime, attachments: Sequence[UploadedFile] = ()) -> None:
     step(dispute, "write", by=by, now=now, note=note)
-    attach_all(dispute, files, reader=dispute.participant, by=by, now=now)
+    attach_all(dispute, attachments, reader=dispute.participant, by=by, now=now)
     if by.is_staff:
         tell(dispute, "a message", note, now=now, legal=False)
 
@@ -125,7 +125,7 @@ def record_hearing(
     note: str,
     by: User,
     now: datetime,
-    files: Sequence[UploadedFile] = (),
+    attachments: Sequence[UploadedFile] = (),
 ) -> None:
     record = f"Held on {format_moment(met_at)}. Present: {attendees}\n\n{note}"
     step(dispute, "hear", by=by, now=now, note=record)
@@ -133,7 +133,7 @@ def record_hearing(
         raise RefusedError(f"The meeting must lie between {format_moment(dispute.lodged_at)} and now.")
     dispute.met_at, dispute.due_at = met_at, max(dispute.due_at, end_of_day(local_date(met_at) + 7 * DAY))
     dispute.save()
-    attach_all(dispute, files, reader=dispute.participant, by=by, now=now)
+    attach_all(dispute, attachments, reader=dispute.participant, by=by, now=now)
     tell(dispute, "record of the meeting", record, now=now, legal=False)
 
 
@@ -147,9 +147,11 @@ def escalate(dispute: Dispute, *, note: str, by: User, now: datetime) -> None:
 
 
 @transaction.atomic
-def go_to_court(dispute: Dispute, *, note: str, by: User, now: datetime, files: Sequence[UploadedFile] = ()) -> None:
+def go_to_court(
+    dispute: Dispute, *, note: str, by: User, now: datetime, attachments: Sequence[UploadedFile] = ()
+) -> None:
     step(dispute, "go_to_court", by=by, now=now, note=note)
-    attach_all(dispute, files, reader=dispute.participant, by=by, now=now)
+    attach_all(dispute, attachments, reader=dispute.participant, by=by, now=now)
     text = f"The chief executives reached no joint decision, and the matter is recorded as before the courts.\n\n{note}"
     tell(dispute, "taken to court", text, now=now, clause=dispute.policy.court_clause)
 

@@ -64,6 +64,7 @@ def decide(
         ground=Ground.DISPUTE,
         reason=f"{decision}. {reasons}",
         kwh=line.kwh,
+        basis={"dispute": dispute.number},
         link=reverse("admin:dispute", args=[dispute.pk]),
         by=by,
         now=now,

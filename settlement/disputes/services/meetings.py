@@ -29,7 +29,7 @@ def record_meeting(
     minutes: str,
     by: User,
     now: datetime,
-    files: Sequence[UploadedFile] = (),
+    attachments: Sequence[UploadedFile] = (),
 ) -> Meeting:
     if not by.can(Area.PARTICIPANTS):
         raise RefusedError("Your role does not allow this step.")
@@ -43,7 +43,7 @@ def record_meeting(
     meeting = Meeting.objects.create(
         agreement=agreement, held_date=held_date, attendees=attendees, minutes=minutes, recorded_by=by, recorded_at=now
     )
-    for file in files:
+    for file in attachments:
         attach(meeting, file, title="Record of the meeting", readers=_parties(customer), by=by, now=now)
     for party in _parties(customer):
         notify(

@@ -16,6 +16,7 @@ from core.templatetags.tuos import badge, price
 from core.web import SignedInRequest, date_from
 from settlement.eodps.models import Event
 from settlement.eodps.services import events as services
+from settlement.eodps.services.utility_use import uses_during
 from settlement.eodps.views.event_forms import DeclarationForm, FaxedNoticeForm
 from settlement.eodps.views.events import event_page
 
@@ -25,11 +26,10 @@ class EventList(StaffList):
     area = Area.BILLING
     menu = (50, "Events")
     page = "event"
-    lead = "Force majeure and failures to supply. Only accepted events reach the bills."
+    lead = "Force majeure and failures to supply. Only accepted ones count."
     buttons = (
         ("Declare an event", "admin:declare_event"),
-        ("Key in a customer's notice", "admin:key_in_event"),
-        ("Power used by utilities", "admin:eodps_utilityuse_changelist"),
+        ("Key in a notice", "admin:key_in_event"),
         ("Import", "/admin/imports/new/?table=events"),
     )
     list_display = ("participant", "kind", "began", "ended", "standing", "cost")
@@ -61,7 +61,7 @@ def event(request: SignedInRequest, pk: int) -> HttpResponse:
     shown = event_page(request, found)
     if isinstance(shown, HttpResponse):
         return shown
-    return render_staff(request, "events/staff_event.html", title=str(found), **shown)
+    return render_staff(request, "events/staff_event.html", title=str(found), uses=uses_during(found), **shown)
 
 
 @staff_page("eodps/event/declare/", area=Area.BILLING)

@@ -29,6 +29,7 @@ from settlement.eodps.services.utility_use import Undrawn, record_use, undrawn_a
 @admin.register(UtilityUse)
 class UtilityUseList(StaffList):
     area = Area.BILLING
+    menu = (55, "Power used by utilities")
     lead = "Awarded power that an embedded customer left undrawn and its utility used (IRR 17i)."
     buttons = (("Record power used", "admin:record_utility_use"),)
     list_display = ("day", "utility", "customer", "energy", "charge", "standing")
@@ -36,14 +37,11 @@ class UtilityUseList(StaffList):
     search_fields = ("utility__code", "utility__name", "customer__code", "customer__name")
     ordering = ("-date", "-id")
 
-    def changelist_view(self, request: Any, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"title": "Power used by utilities"})
-
     @admin.display(description="Date", ordering="date")
     def day(self, use: UtilityUse) -> str:
         return format_day(use.date)
 
-    @admin.display(description="kWh")
+    @admin.display(description="Energy, kWh")
     def energy(self, use: UtilityUse) -> str:
         return format_html('<div class="right">{}</div>', format_quantity(use.kwh))
 

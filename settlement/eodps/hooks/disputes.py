@@ -6,13 +6,22 @@ from settlement.models import Line
 from settlement.rules import QUESTION_DAYS
 from settlement.selectors import question_deadline
 
+
+def _may_be_disputed(line: Line) -> bool:
+    """The memo that carries out a decision is contested in its own dispute, by going to the chief executives."""
+    document = line.document
+    return (
+        document.market == Market.EODPS and line.section != Line.Section.INFORMATION and "dispute" not in document.basis
+    )
+
+
 policies.register(
     policies.Policy(
         name="eodps",
         noun="dispute",
         invitation="Dispute this line",
         series=f"{Market.EODPS}-DS",
-        applies=lambda line: line.document.market == Market.EODPS and line.section != Line.Section.INFORMATION,
+        applies=_may_be_disputed,
         deadline=question_deadline,
         time_limit=f"within {QUESTION_DAYS} days of receiving the statement",
         clause="E-ODPS IRR 14b",

@@ -64,7 +64,8 @@ def billed_days(event: Event, *, now: datetime) -> list[BilledDay]:
             found.append(BilledDay(bill, None, [], None, None, False))
             continue
         memos = bill.memos.filter(basis__recomputed=True, issued_at__gte=first_change[bill.pk]).defer("hourly")
-        request = memo_requests(bill).filter(payload__basis__recomputed=True, prepared_at__gte=changed_at).last()
+        since = Q(prepared_at__gte=changed_at) | Q(state=Approval.State.WAITING)
+        request = memo_requests(bill).filter(since, payload__basis__recomputed=True).last()
         is_issued = request is not None and request.state == Approval.State.APPROVED
         deadline = time_limit(bill, request.payload["ground"] if request else Ground.ERROR)
         # Time runs out on a change that came too late, and on a memo that nobody approved in time.

@@ -63,7 +63,7 @@ def give_notice(
     now: datetime,
     ends_at: datetime | None = None,
     ground: int | None = None,
-    files: Sequence[UploadedFile] = (),
+    attachments: Sequence[UploadedFile] = (),
 ) -> Event:
     """Take a customer's notice, from itself or keyed in from its fax (IRR 9d, 10c). It waits for a decision."""
     if not (by.acts_for(participant.pk) or by.can(Area.BILLING)):
@@ -71,7 +71,7 @@ def give_notice(
     event = Event(
         participant=participant, kind=kind, starts_at=starts_at, ends_at=ends_at, ground=ground, extent=extent
     )
-    _open(event, "Notice given", files, by=by, now=now)
+    _open(event, "Notice given", attachments, by=by, now=now)
     _tell(event, "notice received", "Your bills change only once it is accepted.", now=now, legal=False)
     return event
 
@@ -88,7 +88,7 @@ def declare(
     ends_at: datetime | None = None,
     ground: int | None = None,
     advise: bool = False,
-    files: Sequence[UploadedFile] = (),
+    attachments: Sequence[UploadedFile] = (),
 ) -> list[Event]:
     """Give the operator's own notice to some customers (IRR 9d, 10c). It needs no acceptance."""
     if not by.can(Area.BILLING):
@@ -97,7 +97,9 @@ def declare(
     declaration = uuid.uuid4()
     events = [Event(participant=each, state=State.ACCEPTED, declaration=declaration, **shared) for each in customers]
     for event in events:
-        _open(event, "Declared by the operator", files, by=by, now=now)
+        _open(event, "Declared by the operator", attachments, by=by, now=now)
+    # Locks are taken in the same order everywhere: events, billing, then the counter of notices.
+    for event in events:
         recheck_after_change(event, set(), now=now)
     for event in events:
         _tell(event, "notice from the operator", f"{extent}\n\n{_consequence(event)}", now=now)
@@ -188,12 +190,15 @@ def resume(event: Event, *, ends_at: datetime, by: User, now: datetime, for_all:
     """End an open event (IRR 10c). Staff may end it for everybody it was declared for."""
     if ends_at > now:
         raise RefusedError(f"{format_moment(ends_at)} is still in the future. Record resumption once it has happened.")
-    for each in [event, *(still_open_with(event) if for_all else ())]:
+    ended = sorted([event, *(still_open_with(event) if for_all else ())], key=lambda each: each.pk)
+    list(Event.objects.filter(pk__in=[each.pk for each in ended]).order_by("id").select_for_update())
+    for each in ended:
         with _changing(each, "resume", by=by, now=now, note=f"At {format_moment(ends_at)}."):
             if each.ends_at:
                 raise RefusedError(f"This event already ended at {format_moment(each.ends_at)}.")
             each.ends_at = ends_at
             _check_order(each)
+    for each in ended:
         _tell(each, "resumption", "Both sides' obligations apply again from then.", now=now, legal=by.is_staff)
 
 
@@ -208,9 +213,9 @@ def correct_times(
 
 
 @transaction.atomic
-def write(event: Event, *, note: str, by: User, now: datetime, files: Sequence[UploadedFile] = ()) -> None:
+def write(event: Event, *, note: str, by: User, now: datetime, attachments: Sequence[UploadedFile] = ()) -> None:
     EVENT.move(event, "write", by=by, now=now, note=note)
-    attach_all(event, files, reader=event.participant, by=by, now=now)
+    attach_all(event, attachments, reader=event.participant, by=by, now=now)
     if by.is_staff:
         _tell(event, "a message", note, now=now, legal=False)
 
@@ -225,7 +230,7 @@ def _changing(event: Event, move: str, *, by: User, now: datetime, note: str) ->
     recheck_after_change(event, before, now=now)
 
 
-def _open(event: Event, action: str, files: Sequence[UploadedFile], *, by: User, now: datetime) -> None:
+def _open(event: Event, action: str, attachments: Sequence[UploadedFile], *, by: User, now: datetime) -> None:
     if event.is_supply_failure:
         event.ground = None
     elif event.ground is None:
@@ -234,7 +239,7 @@ def _open(event: Event, action: str, files: Sequence[UploadedFile], *, by: User,
     event.notified_at = now
     event.save()
     workflow.record(event, action, by=by, now=now)
-    attach_all(event, files, reader=event.participant, by=by, now=now)
+    attach_all(event, attachments, reader=event.participant, by=by, now=now)
 
 
 def _check_order(event: Event) -> None:

@@ -20,8 +20,8 @@ from core.models import Approval
 from core.money import ZERO, format_peso, format_quantity, round_money
 from settlement.drafts import Draft, Heading, Held, LineDraft, Workings
 from settlement.eodps.inputs import BillingInputs, CustomerDay
-from settlement.eodps.models import UtilityUse
-from settlement.eodps.rules.events import undrawn_by_block, undrawn_by_hour
+from settlement.eodps.models import Event, UtilityUse
+from settlement.eodps.rules.events import covered_hours, undrawn_by_block, undrawn_by_hour
 from settlement.eodps.services.daily import lock_billing
 from settlement.models import Document
 from settlement.services.documents import issue
@@ -71,6 +71,19 @@ def undrawn_award(customer: Participant, day: date, *, now: datetime, but: Utili
         {hour: max(kwh - used[hour], ZERO) for hour, kwh in hours.items()},
         {block: max(kwh - sum(used[hour] for hour in block), ZERO) for block, kwh in blocks.items()},
     )
+
+
+def uses_during(event: Event) -> list[UtilityUse]:
+    """Return the uses in an event's hours, which suggest that the power was there to be drawn."""
+    uses = UtilityUse.objects.filter(customer=event.participant_id, date__gte=local_date(event.starts_at))
+    return [
+        use
+        for use in uses.exclude(state=UtilityUse.State.DROPPED).select_related("utility", "customer")
+        if any(
+            hour in _hours_of(use)
+            for _, hour in covered_hours(event.starts_at, event.ends_at, first_date=use.date, last_date=use.date)
+        )
+    ]
 
 
 @transaction.atomic

@@ -34,7 +34,7 @@ class NoticeForm(forms.Form):
         max_length=4000,
         help_text="What happened, and how far it keeps power from being supplied or taken.",
     )
-    files = AttachmentsField()
+    attachments = AttachmentsField()
 
 
 def _customers() -> Any:
@@ -66,7 +66,8 @@ class CostForm(NoteForm):
 
     def __init__(self, *args: Any, event: Event, **kwargs: Any) -> None:
         names = ("cost_basis", "alternative_cost", "under_maintenance")
-        super().__init__(*args, initial={name: getattr(event, name) for name in names}, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.initial = {name: getattr(event, name) for name in names}
         bases = dict(Event.CostBasis.choices)
         if event.participant.host_id is None:
             del bases[Event.CostBasis.UTILITY_CHARGE], self.fields["under_maintenance"]

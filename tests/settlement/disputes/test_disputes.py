@@ -33,7 +33,7 @@ def line(bill):
 
 @pytest.fixture
 def dispute(line, trader):
-    return cases.lodge(line, grounds="We drew no excess.", files=[pdf()], by=trader, now=BILLED)
+    return cases.lodge(line, grounds="We drew no excess.", attachments=[pdf()], by=trader, now=BILLED)
 
 
 def to_dos(dispute, now=BILLED):
@@ -91,9 +91,9 @@ def test_a_summons_is_a_legal_notice_and_a_to_do_for_both_sides(dispute, bidder,
 
 
 def test_staff_see_when_the_participant_waits_for_an_answer(dispute, bidder, trader, officer):
-    cases.write(dispute, note="Here is our log.", files=[pdf("log.pdf")], by=trader, now=BILLED)
+    cases.write(dispute, note="Here is our log.", attachments=[pdf("log.pdf")], by=trader, now=BILLED)
     assert "waits for an answer" in to_dos(dispute)[0].detail
-    cases.write(dispute, note="Here is ours.", files=[pdf("ours.pdf")], by=officer, now=BILLED)
+    cases.write(dispute, note="Here is ours.", attachments=[pdf("ours.pdf")], by=officer, now=BILLED)
 
     assert "waits for an answer" not in to_dos(dispute)[0].detail
     assert "Here is ours." in bidder.notices.latest("id").body
@@ -156,6 +156,8 @@ def test_the_chief_executives_or_else_the_court_have_the_last_word(
 
     final = dispute.decisions.last()
     assert (final.notice.clause, final.memo.total) == (clause, 500)
+    with pytest.raises(RefusedError, match="cannot be disputed"):
+        cases.lodge(final.memo.lines.get(), grounds="Too little.", by=trader, now=BILLED)
     shown = client.get(dispute.get_absolute_url()).text
     assert ("Finally settled" in shown, "What you can do" in shown) == (True, False)
 
@@ -207,11 +209,11 @@ def test_attachments_are_limited_and_a_refusal_keeps_the_grounds(client, set_clo
         ([SimpleUploadedFile("scan.pdf", b"plain text")], "holds something else"),
         ([pdf() for _ in range(6)], "up to 5 files"),
     ]:
-        shown = client.post(url, {"grounds": "My careful words.", "files": files}).text
+        shown = client.post(url, {"grounds": "My careful words.", "attachments": files}).text
         assert (error in shown, "My careful words." in shown) == (True, True)
     assert not Dispute.objects.exists()
 
-    client.post(url, {"grounds": "Wrong.", "files": [pdf(padding=at_the_limit), *(pdf() for _ in range(4))]})
+    client.post(url, {"grounds": "Wrong.", "attachments": [pdf(padding=at_the_limit), *(pdf() for _ in range(4))]})
     assert Attachment.objects.count() == 5
 
 

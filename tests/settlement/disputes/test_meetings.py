@@ -48,7 +48,7 @@ def test_the_parties_are_reminded_until_the_meeting_is_recorded(client, set_cloc
     url, record = reverse("admin:yearly_meeting", args=[embedded.pk]), {"attendees": "All", "minutes": "Going well."}
     assert url in client.get(reverse("admin:yearly_meetings")).text
     assert "still in the future" in act(client, url, "record", held_date="2026-12-02", **record).text
-    act(client, url, "record", held_date="2026-12-01", files=[pdf()], **record)
+    act(client, url, "record", held_date="2026-12-01", attachments=[pdf()], **record)
     assert "already on record" in act(client, url, "record", held_date="2026-12-01", **record).text
     assert not due(REMINDED)
 

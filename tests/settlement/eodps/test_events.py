@@ -164,7 +164,7 @@ def test_staff_declare_advise_and_resume_for_several_customers(client, set_clock
     client.force_login(officer)
     assert bidder.name in client.get(reverse("admin:declare_event")).text
     facts = {"kind": "supply_failure", "starts_at": "2026-06-03T09:00", "extent": "Unit 2 tripped.", "advise": "on"}
-    client.post(reverse("admin:declare_event"), facts | {"customers": [bidder.pk, rival.pk], "files": [pdf()]})
+    client.post(reverse("admin:declare_event"), facts | {"customers": [bidder.pk, rival.pk], "attachments": [pdf()]})
 
     for customer in (bidder, rival):
         assert customer.events.get().state == "accepted"
@@ -209,7 +209,7 @@ def test_a_notice_from_the_portal_waits_for_staff_and_is_private(client, set_clo
     set_clock(NOON)
     client.force_login(trader)
     facts = {"kind": "force_majeure", "ground": 6, "starts_at": "2026-06-03T09:20", "extent": "<b>Flood</b>"}
-    shown = client.post(reverse("give_event_notice"), facts | {"files": [pdf()]}, follow=True).text
+    shown = client.post(reverse("give_event_notice"), facts | {"attachments": [pdf()]}, follow=True).text
     event, file = bidder.events.get(), Attachment.objects.get()
 
     assert "&lt;b&gt;Flood" in shown

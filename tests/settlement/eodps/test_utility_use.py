@@ -68,11 +68,13 @@ def test_changeover_uses_up_the_award_too(use, embedded):
         use(1301)
 
 
-def test_what_an_event_relieved_meanwhile_cannot_be_billed(use, embedded, officer, second_officer):
+def test_what_an_event_relieved_meanwhile_cannot_be_billed(client, use, embedded, officer, second_officer):
     request = use(100)
-    events.declare(
+    (event,) = events.declare(
         customers=[embedded], kind="supply_failure", starts_at=at(DELIVERY, 9), extent="Trip.", by=officer, now=LATER
     )
+    client.force_login(officer)
+    assert "falls within these hours" in client.get(reverse("admin:event", args=[event.pk])).text
     with pytest.raises(RefusedError, match="more than the 0 kWh"):
         approval.approve(request, by=second_officer, now=LATER)
 
