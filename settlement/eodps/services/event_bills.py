@@ -36,7 +36,9 @@ def recheck_after_change(event: Event, before: Effect, *, now: datetime) -> None
     lock_billing()
     bills = _daily_bills(event).filter(first_date__in=dates).values_list("pk", flat=True)
     LateChange.objects.bulk_create(LateChange(event=event, bill_id=pk, at=now) for pk in bills)
-    note_revision(min(dates), max(dates), cause=f"a change to an event ({event})", now=now)
+    note_revision(
+        min(dates), max(dates), cause=f"a change to an event ({event})", now=now, participant=event.participant
+    )
 
 
 @dataclass(frozen=True)
