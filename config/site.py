@@ -24,13 +24,17 @@ class TuosAdminSite(admin.AdminSite):
 
     def get_urls(self) -> list[URLPattern | URLResolver]:
         pages = [path(page.route, self.admin_view(page.view), name=page.name) for page in STAFF_PAGES]
-        return [*pages, *super().get_urls()]
+        # "View on site" fetches any row of any table by its id, which would let staff count sealed bids (IRR 6a).
+        return [*pages, *(url for url in super().get_urls() if getattr(url, "name", "") != "view_on_site")]
 
     def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         return next(page for page in STAFF_PAGES if page.name == "today").view(request)
 
     def app_index(self, request: HttpRequest, app_label: str, extra_context: dict[str, Any] | None = None) -> Any:
         return redirect("admin:index")
+
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        return redirect("password_change")
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         """Everybody signs in at one door."""

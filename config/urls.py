@@ -1,7 +1,10 @@
 """Every route. Each app names its own; the staff's pages come with the admin site."""
 
 from django.contrib import admin
+from django.contrib.auth.models import Group
 from django.urls import include, path
+
+admin.site.unregister(Group)  # roles take the place of groups
 
 urlpatterns = [
     path("admin/", admin.site.urls),

@@ -4,11 +4,12 @@ import re
 
 import time_machine
 
-CSRF_TOKEN = re.compile(r"\b[A-Za-z0-9]{64}\b")
+# A CSRF token, or the key that a form makes up against double clicks.
+ONE_TIME_VALUE = re.compile(r'\b[A-Za-z0-9]{64}\b|(?<=value=")[0-9a-f-]{32,36}(?=")')
 
 
 def as_seen(client, user, urls, *, now):
-    """Return each page as a user sees it with the clock stopped, less the token that differs on every visit."""
+    """Return each page as a user sees it with the clock stopped, less what differs on every visit."""
     with time_machine.travel(now.timestamp(), tick=False):
         client.force_login(user)
-        return {url: CSRF_TOKEN.sub("", client.get(url).text) for url in urls}
+        return {url: ONE_TIME_VALUE.sub("", client.get(url).getvalue().decode(errors="replace")) for url in urls}
