@@ -7,20 +7,24 @@ from pypdf import PdfReader
 
 from accounts.models import Notice, Role
 from core.deadlines import participant_to_dos
+from core.loading import TABLES
 from core.sheets import BadFile
 from ledger.models import Account
 from ledger.selectors import balance
 from ledger.services import Leg, post
+from operations.replay.engine import InputFile, Replay
 from settlement.payments.models import Payment, ReceiptFile
 from tests.support import market
 from tests.support.market import START
 from tests.support.payments import approve, load_bank_file, record, reference_of
 
+HEADING = "participant,market,received_at,purpose,amount,reference"
+
 
 def load(*rows):
     """Each row is a participant's code, an amount and a reference."""
     lines = [(code, "EODPS", "2026-05-26 09:00", "account", amount, reference) for code, amount, reference in rows]
-    return market.load_rows("payments", "participant,market,received_at,purpose,amount,reference", lines).report
+    return market.load_rows("payments", HEADING, lines).report
 
 
 def test_the_payments_file_takes_a_reference_once(bidder, rival):
@@ -104,3 +108,19 @@ def test_references_and_payments_show_on_both_sides(client, trader, bidder, offi
     assert "What you can do" not in client.get(cheque.get_absolute_url()).text
     assert client.post(cheque.get_absolute_url(), {"action": "report_clearing"}).status_code == 403
     assert client.get(reverse("admin:record_payment")).status_code == 403
+
+
+def test_a_replay_credits_both_files_on_time_and_sends_and_prints_nothing(transactional_db, bidder):
+    files = {
+        "payments": f"{HEADING}\nSTEEL,EODPS,2026-05-26 09:00,account,1,P1",
+        "bank-credits": f"value_time,amount,reference,narrative\n2026-05-26 10:00,20,B1,{reference_of(bidder)}",
+    }
+    replay = Replay(start=market.moment("2026-05-26 08:00"))
+    replay.load(InputFile(TABLES[name], f"{name}.csv", text.encode()) for name, text in files.items())
+    balances = []
+    for moment in ("2026-05-26 09:59", "2026-05-26 10:00"):
+        replay.run(market.moment(moment))
+        balances.append(balance(bidder, market="EODPS"))
+    assert balances == [1, 21]
+    assert not Notice.objects.filter(kind="payment_receipt").exists()
+    assert not ReceiptFile.objects.exists()
