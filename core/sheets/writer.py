@@ -3,16 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from itertools import chain, islice
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from core.sheets.cells import FORMULA_STARTS
 from core.sheets.dates import MANILA
@@ -40,12 +38,18 @@ def write_csv(headings: Sequence[str], rows: Rows, *, bom: bool = False) -> byte
 
 def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
     """Return a workbook with a sheet for each title, from its headings and rows."""
-    book = Workbook(write_only=True)
-    for title, (headings, rows) in sheets.items():
-        safe_title = re.sub(r"[\\/*?:\[\]]", " ", _as_text(title))[:MAX_TITLE_LENGTH].strip("' ")
-        _fill(book.create_sheet(safe_title or "Sheet"), headings, rows)
     buffer = io.BytesIO()
-    book.save(buffer)
+    with Workbook(buffer, {"constant_memory": True}) as book:
+        style = cache(lambda number_format, bold=False: book.add_format({"num_format": number_format, "bold": bold}))
+        for number, (title, (headings, rows)) in enumerate(sheets.items(), start=1):
+            safe_title = re.sub(r"[\\/*?:\[\]]", " ", _as_text(title))[:MAX_TITLE_LENGTH].strip("' ")
+            taken = {sheet.name.lower() for sheet in book.worksheets()} | {""}
+            _fill(
+                book.add_worksheet(f"Sheet {number}" if safe_title.lower() in taken else safe_title),
+                style,
+                headings,
+                rows,
+            )
     return buffer.getvalue()
 
 
@@ -76,42 +80,35 @@ def _wall_clock(moment: datetime) -> datetime:
     return moment.astimezone(MANILA).replace(tzinfo=None) if moment.tzinfo else moment
 
 
-def _fill(sheet: Any, headings: Sequence[str], rows: Rows) -> None:
+def _fill(sheet: Any, style: Callable[..., Any], headings: Sequence[str], rows: Rows) -> None:
     rest = iter(rows)
     first = list(islice(rest, ROWS_MEASURED))
     for at, heading in enumerate(headings):
         longest = max([len(heading), *(len(_as_text(row[at])) for row in first if at < len(row))])
-        sheet.column_dimensions[get_column_letter(at + 1)].width = min(max(longest + 4, MIN_WIDTH), MAX_WIDTH)
-    sheet.freeze_panes = "A2"
-    header = [_xlsx_cell(sheet, heading) for heading in headings]
-    for cell in header:
-        cell.font = Font(name=cell.font.name, size=cell.font.size, bold=True)
-    sheet.append(header)
-    for number, row in enumerate(chain(first, rest), start=2):
-        if number > MAX_SHEET_ROWS:
+        sheet.set_column(at, at, min(max(longest + 4, MIN_WIDTH), MAX_WIDTH))
+        sheet.write_string(0, at, _as_text(heading), style("@", bold=True))
+    sheet.freeze_panes(1, 0)
+    for number, row in enumerate(chain(first, rest), start=1):
+        if number >= MAX_SHEET_ROWS:
             raise ValueError(f"A worksheet holds at most {MAX_SHEET_ROWS:,} rows. Write CSV instead.")
-        sheet.append([None if value is None else _xlsx_cell(sheet, value) for value in row])
+        for at, value in enumerate(row):
+            if value is not None and value != "":
+                _write_cell(sheet, style, number, at, value)
 
 
-def _xlsx_cell(sheet: Any, value: object) -> Any:
-    cell = WriteOnlyCell(sheet)
-    if isinstance(value, datetime):
-        cell.value = _wall_clock(value)
-        cell.number_format = "yyyy-mm-dd hh:mm:ss" + (".000" if value.microsecond else "")
-    elif isinstance(value, date):
-        cell.value = value
-        cell.number_format = "yyyy-mm-dd"
-    elif isinstance(value, Decimal) and _fits_a_spreadsheet(value):
+def _write_cell(sheet: Any, style: Callable[..., Any], number: int, at: int, value: object) -> None:
+    if isinstance(value, Decimal) and _fits_a_spreadsheet(value):
         places = len(f"{value:f}".partition(".")[2])
-        cell.value = value
-        cell.number_format = "#,##0" + ("." + "0" * places if places else "")
+        sheet.write_number(number, at, value, style("#,##0" + ("." + "0" * places if places else "")))
+    elif isinstance(value, datetime):
+        number_format = "yyyy-mm-dd hh:mm:ss" + (".000" if value.microsecond else "")
+        sheet.write_datetime(number, at, _wall_clock(value), style(number_format))
+    elif isinstance(value, date):
+        sheet.write_datetime(number, at, value, style("yyyy-mm-dd"))
     elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 10**SPREADSHEET_DIGITS:
-        cell.value = value
+        sheet.write_number(number, at, value)
     else:
-        cell.value = _as_text(value)
-        cell.data_type = "s"
-        cell.number_format = "@"
-    return cell
+        sheet.write_string(number, at, _as_text(value), style("@"))
 
 
 def _fits_a_spreadsheet(value: Decimal) -> bool:
