@@ -46,6 +46,8 @@ INSTALLED_APPS = [
     "settlement.disputes",
     "settlement.eodps",
     "settlement.eodps.charges",
+    "settlement.runs",
+    "settlement.imem",
     "operations",
 ]
 

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
-from core.hours import Period
+from core.hours import Period, days
 from core.models import Setting
 from core.sheets import parse_number
 
@@ -84,10 +84,19 @@ DEFINITIONS = {
 
 def value_on(name: str, day: date) -> Any:
     """Return the value in force on a day, the default if none was set, and None if there is no default either."""
+    return values_between(name, day, day)[day]
+
+
+def values_between(name: str, first_date: date, last_date: date) -> dict[date, Any]:
+    """Return `value_on` for each day of a range, in one query."""
     definition = DEFINITIONS[name]
-    rows = Setting.objects.filter(name=name, from_date__lte=day).order_by("-from_date", "-id")
-    text = rows.values_list("value", flat=True).first() or definition.default
-    return None if text is None else definition.parse(text)
+    rows = Setting.objects.filter(name=name, from_date__lte=last_date).order_by("-from_date", "-id")
+    changes = list(rows.values_list("from_date", "value"))
+    texts = {
+        day: next((text for from_date, text in changes if from_date <= day), definition.default)
+        for day in days(first_date, last_date)
+    }
+    return {day: None if text is None else definition.parse(text) for day, text in texts.items()}
 
 
 def set_value(*, name: str, from_date: date, value: str, now: datetime) -> bool:

@@ -38,6 +38,19 @@ def days(first_date: date, last_date: date) -> Iterator[date]:
         yield first_date + offset * DAY
 
 
+Slot = tuple[date, int]  # one trading hour
+
+
+def format_slots(slots: Iterable[Slot], *, most_days: int = 3) -> str:
+    """Write trading hours day by day, as "hours 1–3 of 2 Jun 2026", naming only the first few days."""
+    by_day: dict[date, list[int]] = {}
+    for day, hour in sorted(slots):
+        by_day.setdefault(day, []).append(hour)
+    named = [f"{format_hours(hours)} of {format_day(day)}" for day, hours in list(by_day.items())[:most_days]]
+    more = len(by_day) - most_days
+    return "; ".join(named) + (f"; and on {more} more day{'s' * (more > 1)}" if more > 0 else "")
+
+
 def runs(numbers: Iterable[int]) -> list[range]:
     """Group numbers into runs of consecutive ones."""
     found: list[range] = []
@@ -102,6 +115,10 @@ class Period:
     @property
     def last_date(self) -> date:
         return self.day(PERIOD_LAST_DAY)
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [(day, hour) for day in days(self.first_date, self.last_date) for hour in HOURS]
 
     @property
     def label(self) -> str:

@@ -12,10 +12,11 @@ from core.fields import MONEY, append_only
 
 
 class Account(models.TextChoices):
-    """The chart of accounts. Each market has its own set, and the first two are kept for each participant."""
+    """The chart of accounts. Each market has its own set, and the first three are kept for each participant."""
 
     PARTICIPANT = "participant", "Participants' accounts"
     SECURITY = "security", "Security deposits held"
+    PAYABLE = "payable", "Payable to participants"
     CASH = "cash", "Cash in bank"
     SUSPENSE = "suspense", "Unidentified receipts"
     SALES = "sales", "Energy sales"
@@ -23,9 +24,11 @@ class Account(models.TextChoices):
     INTEREST = "interest", "Penalty interest"
     CHARGES = "charges", "Bank and late payment charges recovered"
     FORFEITS = "forfeits", "Forfeited deposits"
+    CLEARING = "clearing", "Settlement clearing"
+    FEES = "fees", "Market fees"
 
 
-PERSONAL_ACCOUNTS = (Account.PARTICIPANT, Account.SECURITY)
+PERSONAL_ACCOUNTS = (Account.PARTICIPANT, Account.SECURITY, Account.PAYABLE)
 
 
 class Entry(models.Model):

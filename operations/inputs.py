@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from core.loading.registry import table_for
+from core.loading.registry import TABLES, Table, table_for
 from operations.replay.engine import InputFile
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip"}
@@ -19,12 +19,21 @@ def files_under(paths: Iterable[Path]) -> Iterator[Path]:
             yield path
 
 
+def input_file(table: Table, path: Path) -> InputFile:
+    folder = path.parent / table.folder
+    enclosed = files_under([folder]) if table.folder and folder.is_dir() else ()
+    return InputFile(table, path.name, path.read_bytes(), {each.name.lower(): each.read_bytes() for each in enclosed})
+
+
 def input_files(paths: Iterable[Path]) -> tuple[list[InputFile], list[Path]]:
     """Return the files that are named after a table, and the paths of those that are not."""
     known, unknown = [], []
+    folders = {table.folder for table in TABLES.values() if table.folder}
     for path in files_under(paths):
+        if path.parent.name in folders:
+            continue
         if path.suffix.lower() in SUFFIXES and (table := table_for(path.name)):
-            known.append(InputFile(table, path.name, path.read_bytes()))
+            known.append(input_file(table, path))
         else:
             unknown.append(path)
     return known, unknown

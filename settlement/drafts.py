@@ -1,7 +1,7 @@
 """A document before it is issued: what each market's calculation hands to the statement engine."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
@@ -69,6 +69,23 @@ class LineDraft:
     def __post_init__(self) -> None:
         if self.amount != round_money(self.amount):
             raise ValueError(f"{self.description}: a line is rounded to the centavo before it is drafted.")
+
+    def stored(self) -> dict[str, Any]:
+        """Return the line as JSON, to wait for an officer's approval."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return dict(as_json(values | {"workings": self.workings.stored()}))
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any]) -> "LineDraft":
+        typed: dict[str, Any] = {
+            "amount": round_money(Decimal(stored["amount"])),
+            "kwh": stored["kwh"] and Decimal(stored["kwh"]),
+            "day": stored["day"] and date.fromisoformat(stored["day"]),
+            "workings": Workings.restored(stored["workings"]),
+            "account": Account(stored["account"]),
+            "section": Line.Section(stored["section"]),
+        }
+        return cls(**(stored | typed))
 
 
 def total_of(lines: Iterable[LineDraft]) -> Decimal:

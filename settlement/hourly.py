@@ -1,7 +1,7 @@
 """The hours behind several documents, put together so that they add up to what those documents bill."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -12,10 +12,14 @@ from settlement.selectors import gathered_by
 
 BILLED_KWH = "billed_kwh"
 DOCUMENT = Heading("document", "Document", "text")
+# By kind: documents whose hours are too many to keep, and are read again from their pinned inputs.
+HOUR_SOURCES: dict[str, Callable[[Document], Workings]] = {}
 
 
 def hours_of(document: Document) -> Workings:
     """Return a document's own hours or, for a statement with none, those of the bills and memos that it gathers."""
+    if document.kind in HOUR_SOURCES:
+        return HOUR_SOURCES[document.kind](document)
     if document.hourly or document.kind != Document.Kind.STATEMENT:
         return Workings.restored(document.hourly)
     return gather_hours(gathered_by(document))

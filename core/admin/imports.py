@@ -95,7 +95,10 @@ class UploadList(StaffList):
 
 @staff_page("imports/new/", area=Area.SETUP, menu=(60, "Import a file"))
 def import_file(request: SignedInRequest) -> HttpResponse:
-    allowed = sorted((table for table in TABLES.values() if request.user.can(table.area)), key=lambda each: each.title)
+    allowed = sorted(
+        (table for table in TABLES.values() if request.user.can(table.area) and not table.folder),
+        key=lambda each: each.title,
+    )
     table = TABLES.get(request.GET.get("table", ""))
     data = (request.POST, request.FILES) if request.method == "POST" else ()
     form = ImportForm(*data, table=table, allowed=allowed)

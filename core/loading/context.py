@@ -7,8 +7,9 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db import connection, models
+from django.db import models
 
+from core.bulk import copy_rows
 from core.hours import format_moment
 from core.models import Upload
 from core.money import plain
@@ -66,6 +67,7 @@ class Loading:
     )
     progress: Callable[[int], None] | None = None
     report: Report = field(default_factory=Report)
+    enclosures: Mapping[str, bytes] = field(default_factory=dict)  # the files in its table's folder, by lower-case name
     rows_read: int = 0
     _first_rows: dict[Hashable, int] = field(default_factory=dict)
 
@@ -140,12 +142,7 @@ class Loading:
 
     def copy(self, model: type[models.Model], fields: Sequence[str], records: Iterable[Sequence[Any]]) -> None:
         """Write interval data by COPY. The records may be a generator, but it must make no queries."""
-        quote = connection.ops.quote_name
-        statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, fields))}) FROM STDIN"
-        with connection.cursor() as cursor, cursor.copy(statement) as copy:
-            for record in records:
-                copy.write_row(record)
-                self.report.added += 1
+        self.report.added += copy_rows(model, fields, records)
 
 
 def _shown(value: Any) -> str:

@@ -23,6 +23,7 @@ class Table:
     two_officers: bool = False  # an officer's upload waits for another's approval
     sealed: bool = False  # holds bids: staff can neither download the file nor see what it held
     file_pattern: str = ""  # how its publisher names the file, if not after the table
+    folder: str = ""  # its rows name files in this folder beside it, so it cannot be uploaded
     unpack: Callable[[bytes, str], bytes] | None = None  # takes the table out of its publisher's wrapping
 
 

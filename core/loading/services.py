@@ -1,6 +1,6 @@
 """Taking a file in: keep it as received, check it, and load it whole or not at all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, cast
@@ -97,6 +97,7 @@ def load(
     preview: bool = False,
     schedule: Callable[[datetime, Arrival], None] | None = None,
     progress: Callable[[int], None] | None = None,
+    enclosures: Mapping[str, bytes] | None = None,
 ) -> Report:
     """Run the table's loader and record the result on the upload. A preview is a real load that is then undone."""
     table = TABLES[upload.table]
@@ -115,7 +116,7 @@ def load(
                 layouts=table.layouts,
                 date_order=cast(Any, upload.date_order or None),
             )
-            loading = Loading(sheet, upload, upload.uploaded_by, now, schedule, progress, report)
+            loading = Loading(sheet, upload, upload.uploaded_by, now, schedule, progress, report, enclosures or {})
             table.load(loading)
             sheet.check()
             transaction.set_rollback(preview)

@@ -106,6 +106,7 @@ class Sheet:
         self.layout = header.layout
         self.present = frozenset(header.positions)
         self.ignored = header.ignored
+        self.ends_in_eof = False  # known once its rows have been read
         self._header = header
         self._found = [column for column in self.layout.columns if column.name in self.present]
         self._faults: dict[Fault, None] = {}
@@ -161,6 +162,7 @@ class Sheet:
             fits = len(cells) == width or (len(cells) == full_width == width + 1 and cells[-1] == "")
             if not fits or cells is BROKEN_ROW or not ordinary[cells[telling]]:
                 if _is_end(cells):
+                    self.ends_in_eof = True
                     self._refuse_rows_after_end(rows)
                     return
                 if not self._is_data(number, cells):

@@ -124,6 +124,37 @@ class Tariff(Received):
         return self.php_per_kwh + self.adjustments
 
 
+class Cause(models.TextChoices):
+    """Why a figure was corrected. Only a metering correction has a time limit (BSM 4.2.3.5, ruling I7)."""
+
+    METERING = "metering", "Metering data"
+    OPERATOR_ERROR = "operator_error", "The operator's own error"
+    DISPUTE = "dispute", "The outcome of a dispute"
+    ESTIMATE = "estimate", "An approved estimate"
+
+
+class Quantity(Received):
+    """An IMEM member's hour in MWh: positive when injected, negative when withdrawn (ruling G5)."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, db_index=False, related_name="+")
+    date = models.DateField()
+    hour = models.PositiveSmallIntegerField()
+    metered_mwh = models.DecimalField("metered, MWh", **ENERGY)
+    adjusted_mwh = models.DecimalField("adjusted, MWh", **ENERGY)
+    schedule_mwh = models.DecimalField("day-ahead schedule, MWh", null=True, **ENERGY)
+    dispatch_mwh = models.DecimalField("dispatch target, MWh", null=True, **ENERGY)
+    cause = models.CharField(max_length=15, choices=Cause, default=Cause.METERING)
+
+    class Meta:
+        verbose_name_plural = "quantities"
+        indexes = [models.Index(fields=["date", "participant"])]
+        constraints = [valid_hour("quantity_hour")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.date} hour {self.hour}: {self.metered_mwh} MWh"
+
+
 class Revision(models.Model):
     """New inputs arrived for a range of dates, so the bills of those dates are to be checked again."""
 

@@ -1,7 +1,7 @@
 """The replay's clock: it jumps from one arrival or duty to the next."""
 
 import heapq
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime
 from itertools import count
 from typing import NamedTuple
@@ -21,6 +21,7 @@ class InputFile(NamedTuple):
     table: Table
     name: str
     content: bytes
+    enclosures: Mapping[str, bytes] | None = None
 
 
 class DutyFailed(Exception):
@@ -43,9 +44,9 @@ class Replay:
 
     def load(self, files: Iterable[InputFile], *, date_order: str = "") -> None:
         """Load files as if they were there from the start, approved. Rows with a time wait for it. Raises BadFile."""
-        for table, name, content in sorted(files, key=lambda file: (file.table.rank, file.name)):
+        for table, name, content, enclosures in sorted(files, key=lambda file: (file.table.rank, file.name)):
             upload = keep(table=table, name=name, content=content, by=None, now=self.now, date_order=date_order)
-            report = load(upload, now=self.now, schedule=self.schedule)
+            report = load(upload, now=self.now, schedule=self.schedule, enclosures=enclosures)
             if upload.state == Upload.State.FAULTY:
                 raise BadFile(name, faults_of(upload))
             self._reports.append((name, report))

@@ -10,14 +10,18 @@ from accounts.models import Notice
 from bidding.models import Bid
 from bidding.selectors.awards import awards
 from bidding.selectors.bids import RECEIPT_ORDER, with_status
+from core.areas import Market
 from core.hours import local_date
 from core.models import DutyRecord
 from core.sheets import write_csv
 from settlement.files import file_of
+from settlement.imem.inputs import members_of
+from settlement.imem.selectors import standings
 from settlement.models import Document, DocumentFile, Line
 from settlement.models.documents import MONTHLY_KINDS
+from settlement.runs.models import MarketPeriod
 
-BILLS = (Document.Kind.DAILY, Document.Kind.TERM)
+BILLS = (Document.Kind.DAILY, Document.Kind.TERM, Document.Kind.PRELIMINARY, Document.Kind.FINAL)
 
 
 def write_outputs(folder: Path, *, now: datetime) -> None:
@@ -88,7 +92,17 @@ def _tables(now: datetime) -> Iterator[tuple[str, str, Iterable[Sequence[Any]]]]
             for each in Notice.objects.select_related("participant").order_by("id")
         ),
     )
+    yield "contracts.csv", "period declarer basis", _contract_bases(now)
     yield "held.csv", "duty reason", holds()
+
+
+def _contract_bases(now: datetime) -> Iterator[tuple[str, str, str]]:
+    """A declarer that may still submit or correct has no basis yet."""
+    for market_period in MarketPeriod.objects.filter(market=Market.IMEM).order_by("name"):
+        members = members_of(market_period.period)
+        for pk, standing in standings(market_period.period, members).items():
+            if pk in members and (standing.open_until is None or standing.open_until < now):
+                yield market_period.name, members[pk].code, standing.basis
 
 
 def _period(bill: Document) -> object:

@@ -23,6 +23,8 @@ class Document(models.Model):
         CHARGE = "charge", "Other charge"
         MEMO = "memo", "Memo"
         STATEMENT = "statement", "Statement of account"
+        PRELIMINARY = "preliminary", "Preliminary Settlement Statement"
+        FINAL = "final", "Final Settlement Statement"
         EMBEDDED = "embedded", "Summary of embedded customers' purchases"
 
     token = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
@@ -67,7 +69,7 @@ class Document(models.Model):
         return None if self.opening_balance is None else self.opening_balance + self.total
 
 
-MONTHLY_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED)
+MONTHLY_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED, Document.Kind.PRELIMINARY, Document.Kind.FINAL)
 
 
 class Line(models.Model):

@@ -15,7 +15,6 @@ from ledger.models import Account, Entry
 from ledger.services import Leg, lock_accounts, post
 from settlement.drafts import IN_TOTAL, Draft, total_of
 from settlement.models import Document, Line
-from settlement.models.documents import MONTHLY_KINDS
 
 SERIES = {
     Document.Kind.DAILY: "DB",
@@ -23,15 +22,18 @@ SERIES = {
     Document.Kind.CHARGE: "OC",
     Document.Kind.MEMO: "ME",
     Document.Kind.STATEMENT: "SA",
+    Document.Kind.PRELIMINARY: "PS",
+    Document.Kind.FINAL: "FS",
     Document.Kind.EMBEDDED: "EC",
 }
+UNPOSTED_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED, Document.Kind.PRELIMINARY)
 
 
 @transaction.atomic
 def issue(draft: Draft, *, now: datetime) -> Document:
     """Issue a draft, or return the document that was issued for its key before.
 
-    A bill or memo is posted to the participant's account. A monthly statement only reports what was posted.
+    A bill, a memo or a final statement is posted to the ledger. The other kinds only report.
     """
     lock_accounts(draft.market)
     if earlier := Document.objects.filter(key=draft.key).first():
@@ -60,7 +62,7 @@ def issue(draft: Draft, *, now: datetime) -> Document:
         basis=as_json(draft.basis),
         hourly=draft.hourly.stored(),
         corrects=draft.corrects,
-        entry=None if draft.kind in MONTHLY_KINDS else _post(draft, number=number, title=title, now=now),
+        entry=None if draft.kind in UNPOSTED_KINDS else _post(draft, number=number, title=title, now=now),
     )
     Line.objects.bulk_create(
         Line(
@@ -91,6 +93,9 @@ def _post(draft: Draft, *, number: str, title: str, now: datetime) -> Entry:
         about = f"on {draft.corrects.number}"
     else:
         about = f"for {format_day(draft.first_date) if draft.first_date == draft.last_date else draft.period.label}"
+    total = total_of(draft.lines)
+    # What a market owes a participant is paid out only as it is collected, so it cannot settle that one's own debts.
+    is_owed = draft.kind == Document.Kind.FINAL and total > 0
     return post(
         key=draft.key,
         market=draft.market,
@@ -98,7 +103,7 @@ def _post(draft: Draft, *, number: str, title: str, now: datetime) -> Entry:
         reference=number,
         description=f"{title} {about}",
         legs=[
-            Leg(Account.PARTICIPANT, total_of(draft.lines), draft.participant),
+            Leg(Account.PAYABLE if is_owed else Account.PARTICIPANT, total, draft.participant),
             *(Leg(account, amount) for account, amount in by_account.items()),
         ],
         period=draft.period,

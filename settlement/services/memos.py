@@ -1,7 +1,6 @@
 """Credit and debit memos (IRR 14c): the only way in which something issued is corrected. Each takes two officers."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -22,7 +21,7 @@ from core.models import Approval
 from core.money import format_peso, format_quantity, plain
 from ledger.models import PERSONAL_ACCOUNTS, Account
 from settlement.drafts import Draft, LineDraft, Workings, total_of
-from settlement.models import Document, Line
+from settlement.models import Document
 from settlement.selectors import question_deadline
 from settlement.services.documents import issue
 
@@ -102,7 +101,7 @@ def prepare_memo(
             "document": document.pk,
             "ground": ground,
             "reason": reason,
-            "lines": [asdict(line) | {"workings": line.workings.stored(), "day": None} for line in lines],
+            "lines": [line.stored() for line in lines],
             "kwh": kwh,
             "hourly": hourly.stored() if hourly else {},
             "basis": basis or {},
@@ -183,7 +182,7 @@ def issue_approved(approved: Approval, now: datetime) -> None:
     payload = approved.payload
     document = Document.objects.get(pk=payload["document"])
     check_time_limit(document, payload["ground"], now=now)
-    lines = [_restored(line) for line in payload["lines"]]
+    lines = [LineDraft.restored(line) for line in payload["lines"]]
     draft = Draft(
         key=f"memo:{approved.pk}",
         market=document.market,
@@ -232,14 +231,3 @@ def _in_words(amount: Decimal) -> str:
 
 def _decimal(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)
-
-
-def _restored(line: dict[str, Any]) -> LineDraft:
-    typed: dict[str, Any] = {
-        "amount": Decimal(line["amount"]),
-        "kwh": _decimal(line["kwh"]),
-        "workings": Workings.restored(line["workings"]),
-        "account": Account(line["account"]),
-        "section": Line.Section(line["section"]),
-    }
-    return LineDraft(**(line | typed))

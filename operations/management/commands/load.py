@@ -10,7 +10,7 @@ from core.loading import TABLES
 from core.loading.services import faults_of, keep, load
 from core.models import Upload
 from core.sheets import BadFile
-from operations.inputs import add_date_order, files_under, input_files
+from operations.inputs import add_date_order, files_under, input_file, input_files
 from operations.replay.engine import InputFile
 
 
@@ -36,7 +36,11 @@ class Command(BaseCommand):
                 table=file.table, name=file.name, content=file.content, by=None, now=now, date_order=date_order
             )
             report = load(
-                upload, now=now, preview=check, progress=lambda rows: self.stderr.write(f"{rows:,} rows read")
+                upload,
+                now=now,
+                preview=check,
+                enclosures=file.enclosures,
+                progress=lambda rows: self.stderr.write(f"{rows:,} rows read"),
             )
             if upload.state == Upload.State.FAULTY:
                 raise CommandError(f"Nothing was loaded from {file.name}.\n{BadFile(file.name, faults_of(upload))}")
@@ -52,7 +56,7 @@ class Command(BaseCommand):
             raise CommandError(f"There is no file or folder {absent[0]}.")
         try:
             if table:
-                return [InputFile(TABLES[table], path.name, path.read_bytes()) for path in files_under(paths)]
+                return [input_file(TABLES[table], path) for path in files_under(paths)]
             files, unknown = input_files(paths)
         except OSError as error:
             raise CommandError(f"{error.filename}: {error.strerror}.") from None

@@ -1,0 +1,1 @@
+"""Monthly settlement of the Interim Mindanao Electricity Market."""

@@ -1,0 +1,82 @@
+"""A party's hourly supporting data: enough to audit its statement, and nothing of anybody else's (BSM 4.2.2.1b)."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+
+from core.hours import Slot
+from core.models import Upload
+from core.money import ZERO
+from metering.models import Cause
+from settlement.drafts import Heading, Workings
+from settlement.imem.period_data import PeriodData
+from settlement.imem.rules.market import Member
+
+HEADINGS = (
+    Heading("date", "Date", "date"),
+    Heading("hour", "Hour", "integer"),
+    Heading("metered_mwh", "Metered, MWh", "quantity"),
+    Heading("adjusted_mwh", "Adjusted, MWh", "quantity"),
+    Heading("schedule_mwh", "Schedule, MWh", "quantity"),
+    Heading("dispatch_mwh", "Dispatch target, MWh", "quantity"),
+    Heading("estimated", "Estimated", "text"),
+    Heading("quantity_source", "Quantity from", "text"),
+)
+TRADING_HEADINGS = (
+    Heading("physical_mwh", "Metered or load, MWh", "quantity"),
+    Heading("contract_mwh", "Under contract, MWh", "quantity"),
+    Heading("trading_mwh", "Trading quantity, MWh", "quantity"),
+    Heading("php_per_mwh", "Day-ahead price, ₱/MWh", "price"),
+    Heading("fee_php_per_mwh", "Market fee, ₱/MWh", "price"),
+    Heading("energy", "Energy", "amount"),
+    Heading("market_fee", "Market fee", "amount"),
+    Heading("price_source", "Price from", "text"),
+)
+
+
+def hours_of_party(data: PeriodData, party: Member) -> Workings:
+    """With imported amounts there are quantities and contracts, but no hourly amounts to show."""
+    meters = [data.quantities.metered[each.id] for each in data.meters_of(party)]
+    prices = data.prices[party.grid_id]
+    uploads = {hour.upload_id for hours in meters for hour in hours.values()} | {
+        each.upload_id for each in prices.values()
+    }
+    files = dict(Upload.objects.filter(pk__in=uploads).values_list("pk", "name"))
+
+    def source(upload_id: int | None, row: int | None) -> str:
+        return f"{files[upload_id]}, row {row}" if upload_id in files else ""
+
+    traded = {} if data.basis["imported"] else {hour.slot: hour for hour in data.traded_hours(party)}
+    contracts = _by_counterparty(data, party)
+    rows = []
+    for slot in data.period.slots:
+        metered = [hours[slot] for hours in meters]
+        row = [
+            *slot,
+            *(_sum(getattr(hour, each.name) for hour in metered) for each in HEADINGS[2:6]),
+            "yes" if any(hour.cause == Cause.ESTIMATE for hour in metered) else "",
+            "; ".join(filter(None, (source(hour.upload_id, hour.row) for hour in metered))),
+            *(by_slot.get(slot) for by_slot in contracts.values()),
+        ]
+        if hour := traded.get(slot):
+            row += [hour.physical_mwh, hour.contract_mwh, hour.trading_mwh, hour.php_per_mwh, hour.fee_php_per_mwh]
+            row += [hour.energy, hour.market_fee, source(*prices[slot][1:])]
+        rows.append(row)
+    counterparties = (Heading(f"contract_{code}_mwh", f"With {code}, MWh", "quantity") for code in contracts)
+    return Workings((*HEADINGS, *counterparties, *(TRADING_HEADINGS if traded else ())), rows)
+
+
+def _sum(values: Iterable[Decimal | None]) -> Decimal | None:
+    known = [value for value in values if value is not None]
+    return sum(known, ZERO) if known else None
+
+
+def _by_counterparty(data: PeriodData, party: Member) -> dict[str, dict[Slot, Decimal]]:
+    found: dict[str, dict[Slot, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for each in data.contracts:
+        generator, customer = data.members[each.generator_id], data.members[each.customer_id]
+        if generator.settled_as == party.id:
+            found[customer.code][each.slot] += each.generator_mwh
+        elif customer.id == party.id:
+            found[generator.code][each.slot] += each.customer_mwh
+    return dict(sorted(found.items()))

@@ -1,0 +1,147 @@
+"""The lines of an IMEM statement, each with its clause, its formula and its working."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from core.money import ZERO, format_peso, format_quantity, round_money
+from core.shares import Share
+from ledger.models import Account
+from settlement.drafts import Heading, LineDraft, Workings
+from settlement.imem.rules.curtailment import KWH_PER_MWH, NEA, RateUsed
+from settlement.imem.rules.market import Member
+from settlement.imem.rules.method import TradedHour
+
+MANUAL = "IMEM Billing and Settlements Manual"
+DESCRIPTIONS = {
+    "energy": "Energy traded outside contracts",
+    "market_fee": "Market fee",
+    "curtailment": "Load curtailment adjustment",
+    "residue": "Share of the settlement residue",
+}
+OUR_METHOD = f"{MANUAL} 1.2.2a (method assumed)"
+DATE = Heading("date", "Date", "date")
+AMOUNT = Heading("amount", "Amount, unrounded", "amount")
+
+
+def _line(
+    code: str, amount: Decimal, *, formula: str, clause: str = OUR_METHOD, workings: Workings | None = None
+) -> LineDraft:
+    return LineDraft(
+        code=code,
+        description=DESCRIPTIONS[code],
+        amount=amount,
+        clause=clause,
+        formula=formula,
+        workings=workings or Workings(),
+        account=Account.CLEARING,
+    )
+
+
+def trading_lines(hours: Sequence[TradedHour]) -> list[LineDraft]:
+    """Return `energy` and `market_fee`. Their workings go by day; the hours are in the statement's supporting data."""
+    energy_rows, fee_rows = [], []
+    for day, of_day in groupby(hours, key=lambda hour: hour.slot[0]):
+        columns = zip(
+            *(
+                (h.physical_mwh, h.contract_mwh, h.trading_mwh, h.energy, abs(h.trading_mwh), h.market_fee)
+                for h in of_day
+            ),
+            strict=True,
+        )
+        *energy, absolute_mwh, fee = (sum(column, ZERO) for column in columns)
+        energy_rows.append((day, *energy))
+        fee_rows.append((day, absolute_mwh, fee))
+    energy_headings = (
+        DATE,
+        Heading("physical_mwh", "Metered or load, MWh", "quantity"),
+        Heading("contract_mwh", "Under contract, MWh", "quantity"),
+        Heading("trading_mwh", "Trading quantity, MWh", "quantity"),
+        AMOUNT,
+    )
+    return [
+        _line(
+            "energy",
+            round_money(sum((row[-1] for row in energy_rows), ZERO)),
+            formula="Each hour's (metered quantity or load − contract quantities) × its day-ahead price.",
+            workings=Workings(energy_headings, energy_rows),
+        ),
+        _line(
+            "market_fee",
+            round_money(sum((row[-1] for row in fee_rows), ZERO)),
+            formula="Each hour's absolute trading quantity × the market fee in force that day.",
+            workings=Workings(
+                (DATE, Heading("absolute_mwh", "Absolute trading quantity, MWh", "quantity"), AMOUNT), fee_rows
+            ),
+        ),
+    ]
+
+
+def imported_line(code: str, amount: Decimal) -> LineDraft:
+    return _line(
+        code,
+        round_money(amount),
+        clause=f"{MANUAL} 1.2.2a",
+        formula="Computed outside Tuos, and imported by the operator.",
+    )
+
+
+def resource_line(
+    amount: Decimal, *, mwh: Decimal, previous_mwh: Decimal, last_rate: RateUsed, rate_before: RateUsed | None
+) -> LineDraft:
+    rows = [("Curtailed this period", mwh, last_rate.php_per_kwh, rate_source(last_rate))]
+    if rate_before:
+        change = last_rate.php_per_kwh - rate_before.php_per_kwh
+        rows.append(("Curtailed last period", previous_mwh, change, f"The change from {rate_source(rate_before)}"))
+    headings = (
+        Heading("what", "What", "text"),
+        Heading("mwh", "MWh", "quantity"),
+        Heading("php_per_kwh", "₱/kWh", "price"),
+        Heading("rate", "Rate used", "text"),
+        AMOUNT,
+    )
+    return _line(
+        "curtailment",
+        amount,
+        clause=f"{MANUAL} 8.3.3.1",
+        formula="−(kWh curtailed × the host's last generation rate + last period's kWh × that rate's change).",
+        workings=Workings(headings, [(*row, -row[1] * row[2] * KWH_PER_MWH) for row in rows]),
+    )
+
+
+def rate_source(rate: RateUsed) -> str:
+    filer = "NEA" if rate.source == NEA else "the utility"
+    return f"{format_quantity(rate.php_per_kwh)} for {rate.period}, filed by {filer}"
+
+
+def host_line(amount: Decimal, by_resource: Mapping[Member, Decimal]) -> LineDraft:
+    return _line(
+        "curtailment",
+        amount,
+        clause=f"{MANUAL} 8.3.3.2",
+        formula="The sum of the absolute adjustments of the curtailment resources in your network.",
+        workings=Workings(
+            (Heading("resource", "Resource", "text"), Heading("amount", "Amount", "amount")),
+            [(str(resource), abs(own)) for resource, own in by_resource.items()],
+        ),
+    )
+
+
+def residue_line(share: Share, *, residue: Decimal, mwh: Decimal, total_mwh: Decimal) -> LineDraft:
+    spare = f", with {format_peso(share.spare_centavo)} by largest remainder" if share.spare_centavo else ""
+    headings = (
+        Heading("residue", "The market's residue", "amount"),
+        Heading("weight", "Your adjusted energy, MWh", "quantity"),
+        Heading("total_weight", "All customers', MWh", "quantity"),
+        Heading("spare_centavo", "By largest remainder", "amount"),
+        Heading("amount", "Your share", "amount"),
+    )
+    return _line(
+        "residue",
+        share.amount,
+        formula=(
+            f"{format_peso(residue)} (minus all energy and curtailment lines) × your {format_quantity(mwh)} MWh "
+            f"÷ all customers' {format_quantity(total_mwh)} MWh, cut to the centavo{spare}."
+        ),
+        workings=Workings(headings, [(residue, mwh, total_mwh, share.spare_centavo, share.amount)]),
+    )

@@ -1,0 +1,137 @@
+"""A run's basis, opened: its members, quantities, prices and contracts, for everybody or for one party."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from django.db.models import Q
+
+from core.hours import Period, Slot, format_day, format_slots
+from metering.selectors.figures import Figure
+from settlement.imem import inputs
+from settlement.imem.rules import method
+from settlement.imem.rules.contracts import ContractBasis, Overdeclared, overdeclared_hours, scaled_to_load
+from settlement.imem.rules.curtailment import curtailed_mwh
+from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, GENERATOR, PORTFOLIO, Contract, Member, Quantities
+from settlement.runs.calculators import Basis
+from settlement.runs.cut import Cut
+
+
+class PeriodData:
+    """Each part is read when first asked for. With `party_id`, only what that party's hours need is read."""
+
+    def __init__(self, period: Period, basis: Basis, *, party_id: int | None = None) -> None:
+        self.period, self.basis, self._party_id = period, basis, party_id
+        self.cut = Cut.restored(basis["cut"])
+        self.members = {row[0]: Member(*row) for row in basis["members"]}
+        self.fees = {date.fromisoformat(day): Decimal(fee) for day, fee in basis["fees"].items() if fee is not None}
+
+    @property
+    def parties(self) -> list[Member]:
+        """Those who get a statement."""
+        return [member for member in self.members.values() if member.settled_as == member.id]
+
+    def meters_of(self, party: Member) -> list[Member]:
+        if party.kind != PORTFOLIO:
+            return [party]
+        return [each for each in self.members.values() if each.kind == GENERATOR and each.settled_as == party.id]
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        own = [each.id for each in self.meters_of(self.members[self._party_id])] if self._party_id else None
+        return self._quantities(self.cut, own)
+
+    @cached_property
+    def prices(self) -> dict[int, dict[Slot, Figure]]:
+        return inputs.prices_of(self.period, self.cut)
+
+    @cached_property
+    def previously_curtailed_mwh(self) -> dict[int, Decimal]:
+        """A period that is not on record has no rows, and so gives zero."""
+        resources = {pk: each for pk, each in self.members.items() if each.kind == EMBEDDED_CURTAILMENT}
+        metered = inputs.quantities_of(self.period.shift(-1), self.cut, resources).metered
+        return {pk: curtailed_mwh(hour.metered_mwh for hour in metered[pk].values()) for pk in resources}
+
+    @cached_property
+    def declared(self) -> list[Contract]:
+        """The accepted files' rows. One seller's share of an overdeclared hour depends on its customers' other rows."""
+        counted = [each["submission"] for each in self.basis["declarers"].values() if each["submission"]]
+        where = None
+        if self._party_id:
+            own = self.basis["declarers"].get(str(self._party_id), {}).get("submission")
+            where = Q(
+                customer__in={self._party_id, *(each.customer_id for each in inputs.declared_in([own] if own else []))}
+            )
+        return [
+            each
+            for each in inputs.declared_in(counted, where)
+            if each.generator_id in self.members and each.customer_id in self.members
+        ]
+
+    @cached_property
+    def overdeclared(self) -> dict[tuple[int, Slot], Overdeclared]:
+        """A re-run goes by the loads of the final statement, since corrected metering leaves contracts as they were."""
+        if self._contracts_cut == self.cut and not self._party_id:
+            return overdeclared_hours(self.declared, self.quantities)
+        customers = {each.customer_id for each in self.declared}
+        return overdeclared_hours(self.declared, self._quantities(self._contracts_cut, customers))
+
+    @cached_property
+    def contracts(self) -> list[Contract]:
+        ex_ante = {int(pk) for pk, each in self.basis["declarers"].items() if each["basis"] == ContractBasis.EX_ANTE}
+        generators = [pk for pk, each in self.members.items() if each.settled_as in ex_ante]
+        allocated = inputs.allocations_of(self.period, self._contracts_cut, self.members, generators)
+        return scaled_to_load(self.declared, self.overdeclared) + allocated
+
+    @cached_property
+    def _contract_totals(self) -> dict[int, dict[Slot, Decimal]]:
+        return method.contract_totals(self.contracts, self.members)
+
+    def traded_hours(self, party: Member) -> list[method.TradedHour]:
+        hours = method.traded_hours(
+            party,
+            meters=self.meters_of(party),
+            quantities=self.quantities,
+            contract_mwh=self._contract_totals[party.id],
+            prices={slot: price.value for slot, price in self.prices[party.grid_id].items()},
+            fees=self.fees,
+        )
+        return list(hours)
+
+    def missing_quantities(self) -> dict[Member, list[Slot]]:
+        slots = self.period.slots
+        return {
+            member: [slot for slot in slots if slot not in self.quantities.metered[pk]]
+            for pk, member in self.members.items()
+            if member.kind != PORTFOLIO and len(self.quantities.metered[pk]) < len(slots)
+        }
+
+    def gaps(self, *, needs_prices: bool = True) -> list[str]:
+        """Say what is missing or inconsistent (ruling G7)."""
+        gaps = [
+            f"{member}: no quantity for {format_slots(slots)}." for member, slots in self.missing_quantities().items()
+        ]
+        for member in self.members.values():
+            if member.settled_as not in self.members:
+                gaps.append(f"{member}: its portfolio is not an IMEM member in this period.")
+            host = self.members.get(member.host_id or 0)
+            if member.kind == EMBEDDED_CURTAILMENT and not (host and host.is_customer):
+                gaps.append(f"{member}: it needs a host utility that is an IMEM customer in this period.")
+        if not needs_prices:
+            return gaps
+        for grid_id, party in {party.grid_id: party for party in self.parties}.items():
+            if unpriced := [slot for slot in self.period.slots if slot not in self.prices[grid_id]]:
+                gaps.append(f"No IMEM day-ahead price in the grid of {party} for {format_slots(unpriced)}.")
+        if self.period.first_date not in self.fees:
+            gaps.append(f"The setting imem_fee_php_per_mwh has no value for {format_day(self.period.first_date)}.")
+        return gaps
+
+    @cached_property
+    def _contracts_cut(self) -> Cut:
+        return Cut.restored(self.basis["contracts_cut"])
+
+    def _quantities(self, cut: Cut, member_ids: Collection[int] | None) -> Quantities:
+        if member_ids is not None:
+            member_ids = {*member_ids, *(pk for pk, each in self.members.items() if each.host_id in member_ids)}
+        return inputs.quantities_of(self.period, cut, self.members, only=member_ids)

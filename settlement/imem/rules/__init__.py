@@ -1,0 +1,1 @@
+"""The rules of the IMEM Billing and Settlements Manual (BSM), as pure functions."""

@@ -1,0 +1,145 @@
+"""The rules that a declaration must keep (BSM 3.2.2, ruling I2)."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from core.hours import Slot, format_slots
+from core.money import ZERO, format_quantity
+from settlement.imem.rules.market import GRID_CURTAILMENT, Contract, Quantities
+
+SHOWN_STEP = Decimal("0.000001")
+
+
+class Finding(NamedTuple):
+    """A warning does not make a declaration faulty."""
+
+    row: int | None
+    clause: str
+    text: str
+    is_warning: bool = False
+
+
+def check_declaration(
+    declared: Sequence[Contract], *, allocations: Iterable[Contract], quantities: Quantities, loss_warning_pct: Decimal
+) -> list[Finding]:
+    """Check one declarer's rows. `allocations` are its own ex-ante ones."""
+    findings = [
+        *(finding for each in declared for finding in _row_findings(each, quantities, loss_warning_pct)),
+        *_curtailment_findings(declared, list(allocations), quantities),
+        *_generator_findings(declared, quantities),
+        *_customer_findings(declared, quantities),
+    ]
+    return sorted(findings, key=lambda finding: (finding.is_warning, finding.row or 0, finding.clause))
+
+
+def _mwh(quantity: Decimal) -> str:
+    return f"{format_quantity(quantity.quantize(SHOWN_STEP))} MWh"
+
+
+def _row_findings(each: Contract, quantities: Quantities, loss_warning_pct: Decimal) -> Iterator[Finding]:
+    supplied, taken = each.generator_mwh, -each.customer_mwh
+    if supplied < 0:
+        yield Finding(each.row, "3.2.2(a)", f"The generator's quantity of {_mwh(supplied)} must not be negative.")
+    if taken < 0:
+        yield Finding(each.row, "3.2.2(a)", f"The customer's quantity of {_mwh(-taken)} must be written as negative.")
+    if supplied < 0 or taken < 0:
+        return
+    is_host = quantities.members[each.generator_id].host_id == each.customer_id
+    if supplied <= taken and taken and not is_host:
+        yield Finding(
+            each.row, "3.2.2(e)", f"The generator's {_mwh(supplied)} must exceed the customer's {_mwh(taken)}."
+        )
+    if (supplied - taken) * 100 > loss_warning_pct * supplied:
+        text = (
+            f"{_mwh(supplied)} supplied and {_mwh(taken)} taken is a loss of {(supplied - taken) * 100 / supplied:.2f}%, "
+            f"which is over {format_quantity(loss_warning_pct)}%."
+        )
+        yield Finding(each.row, "3.2.2(b)", text, is_warning=True)
+
+
+def _curtailment_findings(
+    declared: Sequence[Contract], allocations: Sequence[Contract], quantities: Quantities
+) -> Iterator[Finding]:
+    """A pair and hour that the file leaves out is zero, so these go by the allocations as well as by the rows."""
+
+    def to_resources(contracts: Sequence[Contract]) -> dict[tuple[Slot, int, int], Contract]:
+        return {each[:3]: each for each in contracts if quantities.members[each.customer_id].kind == GRID_CURTAILMENT}
+
+    rows, allocated = to_resources(declared), to_resources(allocations)
+    in_all = _sums((each.generator_id, each.slot, each.generator_mwh, None) for each in allocations)
+    for key in sorted(rows.keys() | allocated.keys()):
+        slot, generator_id, customer_id = key
+        nothing = Contract(*key, ZERO, ZERO)
+        row, allocation = rows.get(key, nothing), allocated.get(key, nothing)
+        metered, (allocated_mwh, _) = quantities.get(generator_id, slot), in_all.get((generator_id, slot), (ZERO, []))
+        is_scheduled = quantities.is_scheduled_to_curtail(customer_id, slot)
+        pair = (
+            f"{quantities.members[generator_id].code} to {quantities.members[customer_id].code}, {format_slots([slot])}"
+        )
+        sides = f"{_mwh(row.generator_mwh)} and {_mwh(row.customer_mwh)}"
+        if metered and allocated_mwh and metered.metered_mwh < allocated_mwh:
+            output = max(metered.metered_mwh, ZERO)
+            least = [abs(mwh) * output / allocated_mwh for mwh in (allocation.generator_mwh, allocation.customer_mwh)]
+            load = quantities.load_mwh(customer_id, slot)
+            # In an hour under (g), no declaration could pass if (d) asked for more than the load.
+            if not is_scheduled and load is not None:
+                least[1] = min(least[1], abs(load))
+            if abs(row.generator_mwh) < least[0] or abs(row.customer_mwh) < least[1]:
+                text = (
+                    f"{pair}: the generator metered {_mwh(output)} of the {_mwh(allocated_mwh)} allocated, so "
+                    f"this resource gets at least {_mwh(least[0])} and {_mwh(-least[1])}, not {sides}."
+                )
+                yield Finding(row.row, "3.2.2(d)", text)
+        elif is_scheduled and row[3:5] != allocation[3:5]:
+            text = (
+                f"{pair}: the resource was scheduled to curtail, so the quantities must be its ex-ante allocation of "
+                f"{_mwh(allocation.generator_mwh)} and {_mwh(allocation.customer_mwh)}, not {sides}."
+            )
+            yield Finding(row.row, "3.2.2(c)", text)
+
+
+def _generator_findings(declared: Sequence[Contract], quantities: Quantities) -> Iterator[Finding]:
+    sums = _sums((each.generator_id, each.slot, each.generator_mwh, each.row) for each in declared)
+    for (generator_id, slot), (mwh, rows) in sums.items():
+        metered = quantities.get(generator_id, slot)
+        if metered is None or mwh > max(metered.metered_mwh, ZERO):
+            where = f"{quantities.members[generator_id].code}, {format_slots([slot])}: {_mwh(mwh)} declared{_in(rows)}"
+            if metered is None:
+                yield Finding(
+                    rows[0], "3.2.2(f)", f"{where} cannot be checked: no quantity is on record.", is_warning=True
+                )
+            else:
+                yield Finding(rows[0], "3.2.2(f)", f"{where} is more than the {_mwh(metered.metered_mwh)} metered.")
+
+
+def _customer_findings(declared: Sequence[Contract], quantities: Quantities) -> Iterator[Finding]:
+    sums = _sums((each.customer_id, each.slot, -each.customer_mwh, each.row) for each in declared)
+    for (customer_id, slot), (mwh, rows) in sums.items():
+        load = quantities.load_mwh(customer_id, slot)
+        if quantities.is_scheduled_to_curtail(customer_id, slot) or (load is not None and mwh <= abs(load)):
+            continue
+        where = f"{quantities.members[customer_id].code}, {format_slots([slot])}: {_mwh(mwh)} declared{_in(rows)}"
+        if load is None:
+            yield Finding(rows[0], "3.2.2(g)", f"{where} cannot be checked: no quantity is on record.", is_warning=True)
+        elif customer_id in quantities.resources_by_host:
+            text = f"{where} is more than its load of {_mwh(abs(load))}, with what its embedded resources curtailed."
+            yield Finding(rows[0], "3.2.2(g), (h)", text)
+        else:
+            yield Finding(rows[0], "3.2.2(g)", f"{where} is more than its load of {_mwh(abs(load))}.")
+
+
+def _sums(
+    parts: Iterable[tuple[int, Slot, Decimal, int | None]],
+) -> dict[tuple[int, Slot], tuple[Decimal, list[int | None]]]:
+    totals: dict[tuple[int, Slot], Decimal] = defaultdict(Decimal)
+    rows = defaultdict(list)
+    for member_id, slot, mwh, row in parts:
+        totals[member_id, slot] += mwh
+        rows[member_id, slot].append(row)
+    return {key: (total, rows[key]) for key, total in totals.items()}
+
+
+def _in(rows: Sequence[int | None]) -> str:
+    return f" in rows {', '.join(map(str, rows))}" if len(rows) > 1 else ""

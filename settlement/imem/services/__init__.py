@@ -1,0 +1,1 @@
+"""Taking in what an IMEM run needs."""

@@ -1,0 +1,1 @@
+"""Monthly settlement runs, shared by the markets that issue preliminary and final statements."""

@@ -1,0 +1,112 @@
+"""Adjustments (BSM 4.2.3, ruling I7): corrected data re-runs a period whose final statement is out.
+
+The difference from all that was billed for it becomes one line on each affected participant's next statements.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from core.hours import Period, end_of_day, local_date
+from core.money import ZERO
+from ledger.models import Account
+from settlement.drafts import Heading, LineDraft, Workings
+from settlement.runs.calculators import Basis, Calculator
+from settlement.runs.cut import Cut
+from settlement.runs.models import MarketPeriod, Rerun, Run
+from settlement.runs.selectors import issued_runs
+
+Amounts = dict[int, dict[str, Decimal]]  # by participant and line code
+
+HEADINGS = (
+    Heading("period", "Period", "text"),
+    Heading("line", "Line", "text"),
+    Heading("billed", "Billed so far", "amount"),
+    Heading("recomputed", "Worked out again", "amount"),
+    Heading("amount", "Difference", "amount"),
+)
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    market_period: MarketPeriod
+    basis: Basis
+    billed: Amounts
+    amounts: Amounts
+
+    def differences(self) -> Iterator[tuple[int, str, Decimal, Decimal]]:
+        """Yield participant, line code, what was billed and what should have been."""
+        for pk in sorted(self.billed.keys() | self.amounts.keys()):
+            billed, amounts = self.billed.get(pk, {}), self.amounts.get(pk, {})
+            for code in sorted(billed.keys() | amounts.keys()):
+                if billed.get(code, ZERO) != amounts.get(code, ZERO):
+                    yield pk, code, billed.get(code, ZERO), amounts.get(code, ZERO)
+
+
+def a_year_after(moment: datetime) -> datetime:
+    day = local_date(moment)
+    return end_of_day(Period(day.year + 1, day.month).day(day.day))
+
+
+def changed_periods(calculator: Calculator, before: MarketPeriod, cut: Cut) -> list[Recomputed]:
+    """Re-run each earlier period whose inputs have changed since it was last billed."""
+    found = []
+    for final in issued_runs(calculator.market).filter(market_period__name__lt=before.name):
+        market_period = final.market_period
+        limited = cut.with_metering_until(a_year_after(final.issued_at or cut.now))
+        basis = calculator.gather(market_period, limited, final=final.basis)
+        billed_basis = last.basis if (last := last_billed_rerun(market_period, before)) else final.basis
+        if calculator.has_changed(market_period.period, billed=billed_basis, current=basis):
+            found.append(recompute(calculator, market_period, basis, before=before))
+    return found
+
+
+def last_billed_rerun(market_period: MarketPeriod, before: MarketPeriod) -> Rerun | None:
+    billed = market_period.reruns.filter(
+        run__kind=Run.Kind.FINAL, run__state=Run.State.ISSUED, run__market_period__name__lt=before.name
+    )
+    return billed.order_by("run__market_period__name").last()
+
+
+def recompute(calculator: Calculator, market_period: MarketPeriod, basis: Basis, *, before: MarketPeriod) -> Recomputed:
+    """All that was billed for a period is what its last billed re-run came to, or else its final statement."""
+    if last := last_billed_rerun(market_period, before):
+        billed = last.amounts
+    else:
+        final = issued_runs(calculator.market).get(market_period=market_period)
+        billed = dict(final.results.values_list("participant", "amounts"))
+    lines = calculator.calculate(market_period.period, basis).lines
+    amounts = {pk: {line.code: line.amount for line in own} for pk, own in lines.items()}
+
+    def changeable(by_participant: Mapping[int, Mapping[str, Decimal]]) -> Amounts:
+        return {
+            int(pk): {code: Decimal(amount) for code, amount in own.items() if code in calculator.rerun_codes}
+            for pk, own in by_participant.items()
+        }
+
+    return Recomputed(market_period, basis, changeable(billed), changeable(amounts))
+
+
+def adjustment_lines(recomputed: Sequence[Recomputed]) -> tuple[dict[int, LineDraft], dict[str, Decimal]]:
+    """Return each affected participant's line, and the differences in all by the code of the line they arose in."""
+    rows = defaultdict(list)
+    by_code: dict[str, Decimal] = defaultdict(Decimal)
+    for each in recomputed:
+        for pk, code, billed, amount in each.differences():
+            rows[pk].append((each.market_period.name, code, billed, amount, amount - billed))
+            by_code[code] += amount - billed
+    lines = {
+        pk: LineDraft(
+            code="adjustment",
+            description=f"Adjustment for {', '.join(dict.fromkeys(Period.parse(row[0]).label for row in own))}",
+            clause="IMEM Billing and Settlements Manual 4.2.3",
+            formula="Each corrected period worked out again, less all that was billed for it so far.",
+            amount=sum((row[-1] for row in own), ZERO),
+            workings=Workings(HEADINGS, own),
+            account=Account.CLEARING,
+        )
+        for pk, own in rows.items()
+    }
+    return lines, by_code

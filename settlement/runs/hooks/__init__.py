@@ -1,0 +1,5 @@
+"""What runs add to the layers below them. Importing a module registers its part."""
+
+from settlement.runs.hooks import hours
+
+__all__ = ["hours"]

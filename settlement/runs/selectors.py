@@ -1,0 +1,35 @@
+"""Reading periods and runs."""
+
+from django.db.models import Q, QuerySet
+
+from accounts.models import Participant
+from core.hours import Period
+from settlement.models import Document
+from settlement.runs.models import MarketPeriod, Membership, Run
+
+
+def members(market: str, period: Period) -> QuerySet[Participant]:
+    outside = Membership.objects.filter(
+        Q(from_period__gt=str(period)) | Q(to_period__lt=str(period)) & ~Q(to_period=""), market=market
+    )
+    return Participant.objects.filter(markets__contains=[market]).exclude(pk__in=outside.values("participant"))
+
+
+def live_run(market_period: MarketPeriod, kind: str) -> Run | None:
+    """Return the run that is issued or waits for review."""
+    return market_period.runs.filter(kind=kind).exclude(state=Run.State.DROPPED).first()
+
+
+def issued_runs(market: str, kind: str = Run.Kind.FINAL) -> QuerySet[Run]:
+    runs = Run.objects.filter(market_period__market=market, kind=kind, state=Run.State.ISSUED)
+    return runs.select_related("market_period").order_by("market_period__name")
+
+
+def statements_of(run: Run) -> QuerySet[Document]:
+    return Document.objects.filter(
+        market=run.market_period.market, kind=run.kind, period=run.market_period.name, basis__run=run.pk
+    )
+
+
+def run_of(statement: Document) -> Run:
+    return Run.objects.select_related("market_period").get(pk=statement.basis["run"])

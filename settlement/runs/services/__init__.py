@@ -1,0 +1,1 @@
+"""Taking a billing period through its timetable."""

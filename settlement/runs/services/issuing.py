@@ -1,0 +1,97 @@
+"""Issuing a run's statements once an officer has reviewed it (BSM 4.2.1, 4.2.2)."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.dispatch import Signal
+
+from accounts.notices import notify
+from core import workflow
+from core.hours import format_moment
+from core.models import Approval
+from core.money import format_peso
+from ledger.models import Account
+from ledger.services import Leg, post
+from settlement.drafts import Draft, LineDraft
+from settlement.models import Document
+from settlement.runs.models import Run, RunResult
+from settlement.runs.timetable import Timetable
+from settlement.services.documents import issue
+
+NOT_BINDING = "For review only. It is not binding for invoicing, collection or payment (BSM 4.2.1.1c)."
+
+run_issued = Signal()  # sent with `run` and `now`, in the same transaction, once all its statements exist
+
+
+def issue_approved(approved: Approval, now: datetime) -> None:
+    """A final run leaves the clearing account at zero: what its statements do not pay out, the operator retains."""
+    run = Run.objects.select_related("market_period").get(pk=approved.payload["run"])
+    market_period = run.market_period
+    run.state, run.issued_at = Run.State.ISSUED, now
+    if run.kind == Run.Kind.FINAL:
+        run.due_at = Timetable(market_period.period).payment_due_at(now)
+    run.save(update_fields=["state", "issued_at", "due_at"])
+    for result in run.results.select_related("participant").order_by("participant__code").iterator(chunk_size=100):
+        _announce(issue(_draft(run, result), now=now), now=now)
+    retained = [Leg(Account(account), Decimal(amount)) for account, amount in run.retained.items()]
+    if run.kind == Run.Kind.FINAL and any(leg.amount for leg in retained):
+        post(
+            key=f"run:{run.pk}",
+            market=market_period.market,
+            kind="retained",
+            reference=market_period.name,
+            description=f"Retained from the final statements for {market_period.period.label}",
+            legs=[*retained, Leg(Account.CLEARING, -run.retained_total)],
+            period=market_period.period,
+            now=now,
+        )
+    workflow.record(market_period, f"{run.get_kind_display()} statements issued", by=approved.decided_by, now=now)
+    run_issued.send(Run, run=run, now=now)
+
+
+def drop_rejected(rejected: Approval, now: datetime) -> None:
+    run = Run.objects.select_related("market_period").get(pk=rejected.payload["run"])
+    run.state = Run.State.DROPPED
+    run.save(update_fields=["state"])
+    action = f"{run.get_kind_display()} run {rejected.state}"
+    workflow.record(run.market_period, action, by=rejected.decided_by, now=now, note=rejected.note)
+
+
+def _draft(run: Run, result: RunResult) -> Draft:
+    market, period = run.market_period.market, run.market_period.period
+    return Draft(
+        key=f"{market.lower()}:{run.kind}:{result.participant_id}:{period}",
+        market=market,
+        kind=Document.Kind(run.kind),
+        participant=result.participant,
+        period=period,
+        first_date=period.first_date,
+        last_date=period.last_date,
+        lines=[LineDraft.restored(line) for line in result.lines],
+        due_at=run.due_at if result.total < 0 else None,
+        remarks=[NOT_BINDING] * (run.kind == Run.Kind.PRELIMINARY) + result.remarks,
+        is_interim=result.is_estimated,
+        basis={"run": run.pk},
+    )
+
+
+def _announce(statement: Document, *, now: datetime) -> None:
+    direction = "due from" if statement.total < 0 else "payable to"
+    body = f"{statement} shows {format_peso(abs(statement.total))} {direction} you."
+    if statement.kind == Document.Kind.PRELIMINARY:
+        body += f"\n\n{NOT_BINDING} Report any discrepancy at once."
+    elif statement.due_at:
+        body += f"\n\nPay in cleared funds by {format_moment(statement.due_at)}, even if you dispute the amount."
+    notify(
+        statement.participant,
+        market=statement.market,
+        kind=f"{statement.kind}_statement",
+        key=statement.key,
+        subject=f"{statement.get_market_display()} {statement.title} for {statement.period_label}",
+        body=body,
+        clause="IMEM Billing and Settlements Manual 4.2",
+        link=statement.get_absolute_url(),
+        amount=statement.total,
+        due_at=statement.due_at,
+        now=now,
+    )

@@ -1,0 +1,158 @@
+"""Working out a run, for an officer to review."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.urls import reverse
+
+from accounts.models import User
+from core import approval, workflow
+from core.areas import Area
+from core.errors import RefusedError
+from core.fields import as_json
+from core.hours import format_moment
+from core.money import ZERO, format_peso
+from settlement.drafts import Held, total_of
+from settlement.runs.adjustments import Recomputed, adjustment_lines, changed_periods, recompute
+from settlement.runs.calculators import CALCULATORS, Basis, Calculation
+from settlement.runs.cut import Cut
+from settlement.runs.models import MarketPeriod, Rerun, Run, RunResult
+from settlement.runs.selectors import issued_runs, live_run
+from settlement.runs.services.periods import lock_market
+from settlement.runs.timetable import Timetable
+
+
+def waits_for(market_period: MarketPeriod, kind: str, *, now: datetime) -> list[str]:
+    """Say which earlier steps are still to come."""
+    market = market_period.market
+    unsettled = MarketPeriod.objects.filter(market=market, name__lt=market_period.name).exclude(
+        pk__in=issued_runs(market).values("market_period")
+    )
+    reasons = [f"The final statements of {earlier} are not issued." for earlier in unsettled.order_by("name")]
+    if not market_period.published_at:
+        reasons.append("The quantities are not published.")
+    if kind == Run.Kind.FINAL:
+        if not issued_runs(market, Run.Kind.PRELIMINARY).filter(market_period=market_period).exists():
+            reasons.append("The preliminary statements are not issued.")
+        if now <= (due_at := Timetable(market_period.period).corrections_due_at):
+            reasons.append(f"Corrections may come until {format_moment(due_at)} (BSM 4.2.1.7).")
+    return reasons + CALCULATORS[market].waits_for(market_period, now=now)
+
+
+@transaction.atomic
+def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now: datetime) -> Run:
+    """Work out a period's statements, in place of any run that waits for review. Raises Held."""
+    lock_market(market_period.market)
+    market_period.refresh_from_db()
+    earlier = live_run(market_period, kind)
+    if earlier and earlier.state == Run.State.ISSUED:
+        raise RefusedError(
+            f"The {kind} statements of {market_period} are issued. A correction follows as an adjustment."
+        )
+    if reasons := waits_for(market_period, kind, now=now):
+        raise Held(reasons)
+    calculator = CALCULATORS[market_period.market]
+    corrections_until = Timetable(market_period.period).corrections_due_at if kind == Run.Kind.FINAL else None
+    cut = Cut.take(calculator.sources, now=now, corrections_until=corrections_until)
+    basis = calculator.gather(market_period, cut)
+    recomputed = changed_periods(calculator, market_period, cut)
+    calculation = _work_out(market_period, basis, recomputed)
+    if earlier:
+        _drop(earlier, now=now)
+    totals = [total_of(lines) for lines in calculation.lines.values()]
+    run = Run.objects.create(
+        market_period=market_period,
+        kind=kind,
+        basis=basis,
+        figures=as_json(calculation.figures),
+        retained=as_json(calculation.retained),
+        warnings=calculation.warnings,
+        imbalance=sum(totals, ZERO) + sum(calculation.retained.values(), ZERO),
+        prepared_by=by,
+        prepared_at=now,
+    )
+    RunResult.objects.bulk_create(
+        (RunResult(run=run, participant_id=pk, **values) for pk, values in _results(calculation).items()),
+        batch_size=200,
+    )
+    Rerun.objects.bulk_create(
+        Rerun(run=run, market_period=each.market_period, basis=each.basis, amounts=as_json(each.amounts))
+        for each in recomputed
+    )
+    workflow.record(market_period, f"{run.get_kind_display()} run prepared", by=by, now=now)
+    if not run.imbalance:
+        _send_for_review(run, totals, by=by, now=now)
+    return run
+
+
+def repeat_run(run: Run) -> list[str]:
+    """Work a run out again from its recorded basis, and name whatever differs from what it stored."""
+    market_period = run.market_period
+    calculator = CALCULATORS[market_period.market]
+    recomputed = [
+        recompute(calculator, rerun.market_period, rerun.basis, before=market_period)
+        for rerun in run.reruns.order_by("id")
+    ]
+    calculation = _work_out(market_period, run.basis, recomputed)
+    fresh = _results(calculation)
+    differences = [
+        f"{result.participant}: stored {result.amounts}, but repeated {amounts}."
+        for result in run.results.select_related("participant").defer("lines")
+        if (amounts := fresh.pop(result.participant_id, {}).get("amounts")) != result.amounts
+    ]
+    if fresh or as_json(calculation.retained) != run.retained:
+        differences.append("The participants, or what the operator retains, are not as stored.")
+    return differences
+
+
+def _work_out(market_period: MarketPeriod, basis: Basis, recomputed: Sequence[Recomputed]) -> Calculation:
+    calculator = CALCULATORS[market_period.market]
+    calculation = calculator.calculate(market_period.period, basis)
+    adjustments, by_code = adjustment_lines(recomputed)
+    calculator.close(market_period.period, basis, calculation, adjusted=by_code)
+    for pk, line in adjustments.items():
+        calculation.lines.setdefault(pk, []).append(line)
+    return calculation
+
+
+def _results(calculation: Calculation) -> dict[int, dict[str, Any]]:
+    return {
+        pk: {
+            "lines": [line.stored() for line in lines],
+            "amounts": as_json({line.code: line.amount for line in lines}),
+            "total": total_of(lines),
+            "remarks": calculation.remarks.get(pk, []),
+            "is_estimated": pk in calculation.estimated,
+        }
+        for pk, lines in calculation.lines.items()
+    }
+
+
+def _drop(run: Run, *, now: datetime) -> None:
+    if run.approval:
+        approval.reject(run.approval, by=None, now=now, note="The run was prepared again.")
+    else:
+        Run.objects.filter(pk=run.pk).update(state=Run.State.DROPPED)
+
+
+def _send_for_review(run: Run, totals: Sequence[Decimal], *, by: User | None, now: datetime) -> None:
+    run.approval = approval.request_approval(
+        kind="run",
+        area=Area.BILLING,
+        title=f"Issue the {run.kind} statements of {run.market_period}",
+        facts=[
+            ("Statements", f"{len(totals):,}"),
+            ("Due from participants", format_peso(-sum((total for total in totals if total < 0), ZERO))),
+            ("Payable to participants", format_peso(sum((total for total in totals if total > 0), ZERO))),
+            ("Retained by the operator", format_peso(run.retained_total)),
+            *(("Warning", warning) for warning in run.warnings),
+        ],
+        link=reverse("admin:run", args=[run.pk]),
+        payload={"run": run.pk},
+        by=by,
+        now=now,
+    )
+    run.save(update_fields=["approval"])
