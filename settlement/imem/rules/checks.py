@@ -48,13 +48,11 @@ def _row_findings(each: Contract, quantities: Quantities, loss_warning_pct: Deci
         return
     is_host = quantities.members[each.generator_id].host_id == each.customer_id
     if supplied <= taken and taken and not is_host:
-        yield Finding(
-            each.row, "3.2.2(e)", f"The generator's {_mwh(supplied)} must exceed the customer's {_mwh(taken)}."
-        )
+        yield Finding(each.row, "3.2.2(e)", f"The generator's {_mwh(supplied)} must exceed the {_mwh(taken)} taken.")
     if (supplied - taken) * 100 > loss_warning_pct * supplied:
         text = (
-            f"{_mwh(supplied)} supplied and {_mwh(taken)} taken is a loss of {(supplied - taken) * 100 / supplied:.2f}%, "
-            f"which is over {format_quantity(loss_warning_pct)}%."
+            f"{_mwh(supplied)} supplied and {_mwh(taken)} taken is a loss of "
+            f"{(supplied - taken) * 100 / supplied:.2f}%, which is over {format_quantity(loss_warning_pct)}%."
         )
         yield Finding(each.row, "3.2.2(b)", text, is_warning=True)
 

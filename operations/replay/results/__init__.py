@@ -1,0 +1,5 @@
+"""The tables that a replay writes, a module for each part of the product."""
+
+from operations.replay.results import bids, contracts, documents
+
+SOURCES = (bids.tables, documents.tables, contracts.tables)
