@@ -48,6 +48,9 @@ INSTALLED_APPS = [
     "settlement.eodps.charges",
     "settlement.runs",
     "settlement.imem",
+    "settlement.wesm",
+    "nss",
+    "prudential",
     "operations",
 ]
 

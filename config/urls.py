@@ -16,5 +16,10 @@ urlpatterns = [
     path("", include("settlement.payments.urls")),
     path("", include("settlement.disputes.urls")),
     path("", include("settlement.eodps.urls")),
+    path("", include("settlement.runs.urls")),
+    path("", include("settlement.imem.urls")),
+    path("", include("settlement.wesm.urls")),
+    path("", include("nss.urls")),
+    path("", include("prudential.urls")),
     path("", include("operations.urls")),
 ]

@@ -17,5 +17,7 @@ class Area(models.TextChoices):
     METERING = "metering", "Metering"
     BILLING = "billing", "Billing"
     COLLECTIONS = "collections", "Collections"
+    SECURITY = "security", "Security"
+    SURPLUS = "surplus", "Surplus"
     SETUP = "setup", "Set-up"
     ACCESS = "access", "Access"

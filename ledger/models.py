@@ -26,6 +26,8 @@ class Account(models.TextChoices):
     FORFEITS = "forfeits", "Forfeited deposits"
     CLEARING = "clearing", "Settlement clearing"
     FEES = "fees", "Market fees"
+    RESERVE = "reserve", "Net Settlement Surplus retained"
+    SURPLUS_INTEREST = "surplus_interest", "Interest on the Net Settlement Surplus"
 
 
 PERSONAL_ACCOUNTS = (Account.PARTICIPANT, Account.SECURITY, Account.PAYABLE)

@@ -26,7 +26,9 @@ class Role(models.TextChoices):
 STAFF_AREAS: dict[str, frozenset[str]] = {
     Role.ADMINISTRATOR: frozenset(Area),
     Role.MARKET_OFFICER: frozenset({Area.PARTICIPANTS, Area.AUCTION, Area.METERING, Area.SETUP}),
-    Role.BILLING_OFFICER: frozenset({Area.METERING, Area.BILLING, Area.COLLECTIONS, Area.SETUP}),
+    Role.BILLING_OFFICER: frozenset(
+        {Area.METERING, Area.BILLING, Area.COLLECTIONS, Area.SECURITY, Area.SURPLUS, Area.SETUP}
+    ),
     Role.AUDITOR: frozenset(),
 }
 PARTICIPANT_ROLES = (Role.PARTICIPANT_ADMIN, Role.TRADER, Role.VIEWER)

@@ -106,6 +106,8 @@ class Migration(migrations.Migration):
                             ("metering", "Metering"),
                             ("billing", "Billing"),
                             ("collections", "Collections"),
+                            ("security", "Security"),
+                            ("surplus", "Surplus"),
                             ("setup", "Set-up"),
                             ("access", "Access"),
                         ],

@@ -68,6 +68,8 @@ class Migration(migrations.Migration):
                             ("forfeits", "Forfeited deposits"),
                             ("clearing", "Settlement clearing"),
                             ("fees", "Market fees"),
+                            ("reserve", "Net Settlement Surplus retained"),
+                            ("surplus_interest", "Interest on the Net Settlement Surplus"),
                         ],
                         max_length=20,
                     ),

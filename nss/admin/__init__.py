@@ -1,0 +1,1 @@
+"""Staff pages. Importing a module registers its pages."""

@@ -1,0 +1,1 @@
+"""What happens when a second officer approves. Importing a module registers its kinds."""

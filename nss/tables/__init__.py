@@ -1,0 +1,1 @@
+"""File formats. Importing a module registers its tables."""

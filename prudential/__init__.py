@@ -1,0 +1,1 @@
+"""Collection, default, payouts and prudential security."""

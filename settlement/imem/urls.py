@@ -1,0 +1,5 @@
+"""Portal routes."""
+
+from django.urls import URLPattern
+
+urlpatterns: list[URLPattern] = []

@@ -1,0 +1,1 @@
+"""Monthly settlement of the Wholesale Electricity Spot Market."""

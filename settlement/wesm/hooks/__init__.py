@@ -1,0 +1,1 @@
+"""What this app adds to the layers below it. Importing a module registers its part."""
