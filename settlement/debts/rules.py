@@ -42,7 +42,7 @@ class _Item:
     movement: Movement
     left: Decimal = ZERO
     timeline: list[tuple[datetime, Decimal]] = field(default_factory=list)
-    matches: list[tuple["_Item", Decimal]] = field(default_factory=list)
+    matches: list[tuple["_Item", Decimal, datetime]] = field(default_factory=list)
     is_reversed: bool = False
 
     @property
@@ -89,6 +89,15 @@ class Debts:
         debts = sorted(self._debts.values(), key=lambda debt: debt.rank)
         return [(debt.movement, left) for debt in debts if (left := debt.left_at(at))]
 
+    def collections(self) -> list[tuple[Movement, datetime, Decimal]]:
+        """Return each debt with when and how much of it was settled, leaving out whatever was reversed since."""
+        return [
+            (debt.movement, moment, amount)
+            for debt in self._debts.values()
+            for credit, amount, moment in debt.matches
+            if not (debt.is_reversed or credit.is_reversed)
+        ]
+
     def credit(self, at: datetime | None = None) -> Decimal:
         return sum((credit.left_at(at) for credit in self._credits.values()), ZERO)
 
@@ -119,7 +128,7 @@ class Debts:
     def _undo(self, item: _Item, moment: datetime) -> None:
         item.is_reversed = True
         self._change(item, -item.left, moment)
-        for other, amount in item.matches:
+        for other, amount, _ in item.matches:
             if not other.is_reversed:
                 self._change(other, amount, moment)
 
@@ -139,7 +148,7 @@ class Debts:
     def _match(self, credit: _Item, debt: _Item, moment: datetime) -> None:
         if amount := min(credit.left, debt.left):
             for item, other in ((credit, debt), (debt, credit)):
-                item.matches.append((other, amount))
+                item.matches.append((other, amount, moment))
                 self._change(item, -amount, moment)
 
     def _change(self, item: _Item, amount: Decimal, moment: datetime) -> None:
