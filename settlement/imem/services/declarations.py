@@ -10,22 +10,18 @@ from core import agenda
 from core.areas import Market
 from core.bulk import copy_rows
 from core.errors import RefusedError
-from core.hours import Period, format_moment, local_date
+from core.hours import format_moment
 from core.models import StoredFile
 from core.models.files import digest
 from settlement.imem.declaration_file import check_file
 from settlement.imem.models import DeclaredQuantity, Submission
+from settlement.imem.selectors.declarers import period_being_declared
 from settlement.runs.services.periods import lock_market
 
 MOST_FINDINGS = 500
 COLUMNS = ("submission_id", "date", "hour", "generator_id", "customer_id", "generator_mwh", "customer_mwh", "row")
 
 submitted = Signal()  # sent with `submission` and `now`
-
-
-def period_being_declared(moment: datetime) -> Period:
-    """Return the period that ended last."""
-    return Period.of(local_date(moment)).shift(-1)
 
 
 @transaction.atomic
