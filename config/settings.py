@@ -1,5 +1,6 @@
 """Django settings. Everything that differs between installations comes from the environment."""
 
+import gc
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -8,11 +9,14 @@ import environ
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
+# Django and WeasyPrint make many short-lived objects, and Python's default of 700 collects far too often.
+gc.set_threshold(50_000)
 
 BASE_DIR = Path(__file__).resolve().parent.parent
 
 DEMO = env.bool("TUOS_DEMO", default=False)
 THROWAWAY = env.bool("TUOS_THROWAWAY", default=False)
+DISPOSABLE_DATA = DEMO or THROWAWAY
 BASE_URL = env.str("TUOS_BASE_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 DEBUG = False
@@ -24,8 +28,8 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BASE_URL.startswith("https://")
 SESSION_COOKIE_NAME = "tuos_demo_session" if DEMO else "tuos_session"
 
 INSTALLED_APPS = [
-    "config.apps.TuosAdminConfig",
     "django.contrib.auth",
+    "config.apps.TuosAdminConfig",
     "django.contrib.contenttypes",
     "django.contrib.messages",
     "django.contrib.postgres",

@@ -28,6 +28,7 @@ QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update
 
 def pytest_configure():
     django_settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    django_settings.DISPOSABLE_DATA = True
     django_settings.DATABASES["default"]["CONN_MAX_AGE"] = 0
     # Each test client starts WhiteNoise anew, which would otherwise list every static file.
     django_settings.WHITENOISE_AUTOREFRESH = True

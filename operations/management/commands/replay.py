@@ -38,7 +38,7 @@ class Command(BaseCommand):
             raise CommandError("A replay needs a database of its own. Start it with `tuos replay`.")
         if not folder.is_dir():
             raise CommandError(f"{folder} is not a folder.")
-        replay = Replay()
+        replay = Replay(skip={"print_statement"})  # they are printed at the end, on every core
         try:
             files, unknown = input_files([folder])
             for path in unknown:
