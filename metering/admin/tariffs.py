@@ -1,9 +1,7 @@
 """Each grid's time-of-use rates, by the date from which they are in force."""
 
 from datetime import date
-from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -15,40 +13,14 @@ from core.actions import attempt
 from core.areas import Area
 from core.charts import Series, series_chart
 from core.hours import HOURS, format_hours
-from core.money import ZERO
 from core.staff import render_staff, require, staff_page
-from core.web import DayField, SignedInRequest, date_from
+from core.web import SignedInRequest, date_from
 from metering.admin.choosing import chosen_grid
-from metering.forms import Column, HourGridForm
+from metering.admin.tariff_form import TariffForm, copy_of
 from metering.models import Tariff
+from metering.rules.tariffs import part_ranges
 from metering.selectors.rates import tariff_on
-from metering.services.tariffs import Rate, prepare_tariff, waiting_tariffs
-
-MOST = 100_000
-PARTS = ("php_per_kwh", "adjustments", "discounts")
-
-
-class TariffForm(HourGridForm):
-    from_date = DayField(label="In force from")
-    authority = forms.CharField(label="ERC approval", max_length=200, help_text="Its case number or order, and date.")
-    columns = [
-        column
-        for days, name in ((Tariff.Days.MON_SAT, "Mon–Sat"), (Tariff.Days.SUN_HOLIDAY, "Sun, holiday"))
-        for column in (
-            Column(f"{days}_php_per_kwh", f"{name} rate", "₱/kWh", MOST),
-            Column(f"{days}_adjustments", f"{name} adjustments", "₱/kWh, signed", MOST, -MOST, required=False),
-            Column(f"{days}_discounts", f"{name} discounts", "₱/kWh", MOST, required=False),
-        )
-    ]
-
-    def gather(self, cells: dict[int, list[Any]]) -> dict[str, Any]:
-        return {
-            "rates": [
-                Rate(days, hour, *(cell or ZERO for cell in row[start : start + len(PARTS)]))
-                for days, start in zip(Tariff.Days.values, (0, len(PARTS)), strict=True)
-                for hour, row in cells.items()
-            ]
-        }
+from metering.services.tariffs import prepare_tariff, waiting_tariffs
 
 
 @staff_page("tariffs/", area=Area.METERING, menu=(40, "Tariffs"))
@@ -75,6 +47,7 @@ def tariffs(request: SignedInRequest) -> HttpResponse:
         shown_date=_latest(dates, day),
         current_date=_latest(dates, today),
         rows=[(hour, [table.get((days, hour)) for days in Tariff.Days.values]) for hour in HOURS] if table else [],
+        parts=part_ranges([each.rate for each in table.values()]),
         gaps=[f"{label}, {format_hours(hours)}" for label, hours in lacking.items() if hours],
         chart=series_chart(title="Grid rate by hour", labels=HOURS, series=series, unit="₱/kWh"),
         waiting=waiting_tariffs(grid),
@@ -93,12 +66,7 @@ def new_tariff(request: SignedInRequest, pk: int) -> HttpResponse:
     grid, grids = get_object_or_404(Grid, pk=pk), list(Grid.objects.all())
     source = chosen_grid(request, [grid, *grids]) or grid
     day = date_from(request.GET.get("date"), default=clock.today())
-    copied = {
-        f"{days}_{part}_{hour}": getattr(tariff, part)
-        for (days, hour), tariff in tariff_on(source, day).items()
-        for part in PARTS
-    }
-    form = TariffForm(request.POST or None, initial=copied)
+    form = TariffForm(request.POST or None, initial=copy_of([each.rate for each in tariff_on(source, day).values()]))
     if attempt(form, prepare_tariff, grid, by=request.user, now=clock.now()):
         messages.success(request, "The rates now wait for a second officer's approval.")
         return redirect(f"{reverse('admin:tariffs')}?grid={grid.pk}")

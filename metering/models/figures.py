@@ -9,8 +9,10 @@ from django.db import models
 from accounts.models import Grid, Participant
 from core.fields import ENERGY, append_only, valid_hour
 from core.models import Upload
+from metering.rules.tariffs import Rate
 
 RATE: dict[str, Any] = {"max_digits": 14, "decimal_places": 6}
+EXACT: dict[str, Any] = {"max_digits": 40, "decimal_places": 18}  # a sum of prices times MW, unrounded
 ALWAYS = date(1990, 1, 1)  # the date of a first baseline, which serves every day
 
 
@@ -96,6 +98,30 @@ class Price(Received):
         return f"{self.date} hour {self.hour}: {self.php_per_mwh} PHP/MWh"
 
 
+class NodalTotal(Received):
+    """A region's nodes added up for one five-minute interval. See metering.rules.nodal.Totals."""
+
+    region = models.CharField(max_length=40)
+    date = models.DateField()
+    hour = models.PositiveSmallIntegerField()
+    end_minute = models.PositiveSmallIntegerField()
+    nodes = models.PositiveIntegerField()
+    value = models.DecimalField(**EXACT)
+    energy_value = models.DecimalField(**EXACT)
+    loss_value = models.DecimalField(**EXACT)
+    congestion_value = models.DecimalField(**EXACT)
+    load_mw = models.DecimalField(**EXACT)
+    load_value = models.DecimalField(**EXACT)
+
+    class Meta:
+        indexes = [models.Index(fields=["date"])]
+        constraints = [valid_hour("nodal_total_hour")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.region}, {self.date} hour {self.hour}, minute {self.end_minute}"
+
+
 class Tariff(Received):
     """An hour's ERC-approved time-of-use rate in PHP/kWh, from a date."""
 
@@ -110,6 +136,8 @@ class Tariff(Received):
     php_per_kwh = models.DecimalField("PHP/kWh", **RATE)
     adjustments = models.DecimalField(default=0, **RATE)
     discounts = models.DecimalField(default=0, **RATE)
+    named_adjustments = models.JSONField(default=dict, help_text="The parts of the adjustments that have a name.")
+    named_discounts = models.JSONField(default=dict, help_text="The parts of the discounts that have a name.")
 
     class Meta:
         constraints = [valid_hour("tariff_hour")]
@@ -122,6 +150,10 @@ class Tariff(Received):
     def grid_rate(self) -> Decimal:
         """The rate plus adjustments, without discounts (IRR 12c, ruling E7)."""
         return self.php_per_kwh + self.adjustments
+
+    @property
+    def rate(self) -> Rate:
+        return Rate.restored([getattr(self, name) for name in Rate._fields])
 
 
 class Cause(models.TextChoices):

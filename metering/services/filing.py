@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from accounts.models import Grid, Participant
 from core import agenda
+from core.fields import as_json
 from core.hours import local_date
 from core.models import Upload
 from metering.models import ALWAYS, Baseline, Revision, Tariff
+from metering.rules.tariffs import Rate
 
 
 def note_revision(
@@ -60,34 +62,14 @@ def file_baseline(
 
 
 def file_tariff(
-    *,
-    grid: Grid,
-    from_date: date,
-    days: str,
-    hour: int,
-    php_per_kwh: Decimal,
-    adjustments: Decimal,
-    discounts: Decimal,
-    now: datetime,
-    upload: Upload | None = None,
-    row: int | None = None,
+    *, grid: Grid, from_date: date, rate: Rate, now: datetime, upload: Upload | None = None, row: int | None = None
 ) -> bool:
     """File an hour's approved rate, and say whether that changed anything."""
-    key = {"grid": grid, "from_date": from_date, "days": days, "hour": hour}
-    current = Tariff.objects.filter(**key).order_by("received_at", "id").last()
-    if current and (current.php_per_kwh, current.adjustments, current.discounts) == (
-        php_per_kwh,
-        adjustments,
-        discounts,
-    ):
+    filed = Tariff.objects.filter(grid=grid, from_date=from_date, days=rate.days, hour=rate.hour)
+    current = filed.order_by("received_at", "id").last()
+    if current and current.rate == rate:
         return False
     Tariff.objects.create(
-        **key,
-        php_per_kwh=php_per_kwh,
-        adjustments=adjustments,
-        discounts=discounts,
-        received_at=now,
-        upload=upload,
-        row=row,
+        grid=grid, from_date=from_date, received_at=now, upload=upload, row=row, **as_json(rate._asdict())
     )
     return True

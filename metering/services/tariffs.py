@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
-from decimal import Decimal
-from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -17,19 +15,11 @@ from core.errors import RefusedError
 from core.hours import format_day, format_hours, local_date
 from core.locks import lock
 from core.models import Approval
-from core.money import format_quantity
 from metering.models import Tariff
+from metering.rules.tariffs import Rate
 from metering.selectors.rates import tariff_on
 from metering.services.filing import file_tariff, note_revision
 from metering.services.officers import require_officer
-
-
-class Rate(NamedTuple):
-    days: str
-    hour: int
-    php_per_kwh: Decimal
-    adjustments: Decimal
-    discounts: Decimal
 
 
 def waiting_tariffs(grid: Grid) -> QuerySet[Approval]:
@@ -65,8 +55,9 @@ def prepare_tariff(
 def apply_tariff(approved: Approval, now: datetime) -> None:
     payload = approved.payload
     grid, from_date = Grid.objects.get(pk=payload["grid"]), date.fromisoformat(payload["from"])
-    for days, hour, *figures in payload["rates"]:
-        file_tariff(grid=grid, from_date=from_date, now=now, **Rate(days, hour, *map(Decimal, figures))._asdict())
+    lock("table:tariffs")  # as a file's load does, so that a run sees all of these rates or none
+    for stored in payload["rates"]:
+        file_tariff(grid=grid, from_date=from_date, rate=Rate.restored(stored), now=now)
     workflow.record(grid, f"{approved.title} approved", by=approved.decided_by, now=now, note=payload["authority"])
     note_revision(from_date, local_date(now), cause=f"a changed tariff for {grid}", now=now)
 
@@ -77,13 +68,7 @@ def _changes(grid: Grid, from_date: date, rates: Sequence[Rate]) -> list[tuple[s
     alike = defaultdict(list)
     for rate in rates:
         old = in_force.get((rate.days, rate.hour))
-        before, after = _in_words(old) if old else "no rate", _in_words(rate)
+        before, after = old.rate.in_words if old else "no rate", rate.in_words
         if before != after:
             alike[rate.days, f"{before} → {after}"].append(rate.hour)
     return [(f"{Tariff.Days(days).label}, {format_hours(hours)}", change) for (days, change), hours in alike.items()]
-
-
-def _in_words(rate: Rate | Tariff) -> str:
-    extras = {"adjustments": rate.adjustments, "discounts": rate.discounts}
-    named = ", ".join(f"{name} {format_quantity(value)}" for name, value in extras.items() if value)
-    return f"₱{format_quantity(rate.php_per_kwh)}/kWh" + (f" ({named})" if named else "")
