@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -40,7 +40,7 @@ class Calculator(ABC):
     market: ClassVar[Market]
     sources: ClassVar[Mapping[str, type[Model]]]  # its versioned inputs, by the table that loads each
     rerun_codes: ClassVar[tuple[str, ...]]  # the lines that a re-run may change
-    assumptions: ClassVar[tuple[str, ...]]  # methods that are ours and not the regulation's, for the run's page
+    assumptions: ClassVar[Sequence[str]]  # methods that are ours and not the regulation's, for the run's page
 
     def waits_for(self, market_period: MarketPeriod, *, now: datetime) -> list[str]:
         """Say what, besides data, must happen before the period can be run."""
