@@ -1,1 +1,5 @@
 """Tables."""
+
+from settlement.wesm.models.trading import Trading
+
+__all__ = ["Trading"]

@@ -1,1 +1,5 @@
 """File formats. Importing a module registers its tables."""
+
+from settlement.wesm.tables import trading
+
+__all__ = ["trading"]

@@ -1,0 +1,48 @@
+"""A party's hourly supporting data: enough to audit its statement, and nothing of any other party's."""
+
+from core.models import Upload
+from core.money import ZERO
+from metering.models import Cause
+from settlement.drafts import Heading, Workings
+from settlement.wesm.parts import PARTS
+from settlement.wesm.period_data import PeriodData
+from settlement.wesm.rules.market import Member
+
+# Only a column that adds up to a line is of the type `amount`; the pesos behind it are plain numbers.
+HEADINGS = (
+    Heading("date", "Date", "date"),
+    Heading("hour", "Hour", "integer"),
+    Heading("metered_mwh", "Metered, MWh", "quantity"),
+    Heading("contract_mwh", "Under contract, MWh", "quantity"),
+    Heading("ex_ante_php", "Ex-ante, ₱", "price"),
+    Heading("ex_post_php", "Ex-post, ₱", "price"),
+    Heading("congestion_php", "Of which congestion, ₱", "price"),
+    Heading("energy", "Energy", "amount"),
+    Heading("line_rental", "Line rental", "amount"),
+    Heading("estimated", "Estimated", "text"),
+    Heading("source", "From", "text"),
+)
+SUMMED = (*(each.name for each in HEADINGS[2:7]), "energy_php", "line_rental_php")
+
+
+def hours_of_party(data: PeriodData, party: Member) -> Workings:
+    """A supplier's hours include its indirect members'."""
+    meters = [data.trading[member.id] for member in data.settled_by(party)]
+    uploads = {hour.upload_id for hours in meters for hour in hours.values()}
+    files = dict(Upload.objects.filter(pk__in=uploads).values_list("pk", "name"))
+    headings, rows = list(HEADINGS), {}
+    for slot in data.period.slots:
+        traded = [hours[slot] for hours in meters if slot in hours]
+        rows[slot] = [
+            *slot,
+            *(sum((getattr(hour, name) for hour in traded), ZERO) for name in SUMMED),
+            "yes" if any(hour.cause == Cause.ESTIMATE for hour in traded) else "",
+            "; ".join(f"{files[hour.upload_id]}, row {hour.row}" for hour in traded if hour.upload_id in files),
+        ]
+    for part in PARTS:
+        added = part.hours(data, party)
+        headings += added.headings[2:]
+        by_slot = {(row[0], row[1]): row[2:] for row in added.rows}
+        for slot, row in rows.items():
+            row.extend(by_slot.get(slot, [None] * len(added.headings[2:])))
+    return Workings(headings, list(rows.values()))
