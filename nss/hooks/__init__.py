@@ -1,1 +1,5 @@
 """What this app adds to the layers below it. Importing a module registers its part."""
+
+from nss.hooks import statement
+
+__all__ = ["statement"]

@@ -1,5 +1,5 @@
 """The tables that a replay writes, a module for each part of the product."""
 
-from operations.replay.results import bids, contracts, documents, indicative
+from operations.replay.results import bids, contracts, documents, indicative, surplus
 
-SOURCES = (bids.tables, documents.tables, contracts.tables, indicative.tables)
+SOURCES = (bids.tables, documents.tables, contracts.tables, indicative.tables, surplus.tables)
