@@ -3,6 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
+from django.db import transaction
 from django.db.models import Sum
 from django.dispatch import Signal
 
@@ -23,6 +24,7 @@ OPENING = "opening_reserve"
 surplus_recorded = Signal()  # sent with `surplus` and `now`, once its rebates and pass-on rows exist
 
 
+@transaction.atomic
 def open_reserve(amount: Decimal, *, now: datetime) -> None:
     """Bring the reserve that Tuos took over to an amount. It is money that the operator already holds in the bank."""
     lock_accounts(Market.WESM)
