@@ -34,6 +34,7 @@ class ImemCalculator(Calculator):
     sources = inputs.SOURCES
     rerun_codes = tuple(DESCRIPTIONS)
     assumptions = (method.ASSUMPTION,)
+    takes_declarations = True
 
     def waits_for(self, market_period: MarketPeriod, *, now: datetime) -> list[str]:
         members = inputs.members_of(market_period.period)

@@ -57,7 +57,7 @@ def changed_periods(calculator: Calculator, before: MarketPeriod, cut: Cut) -> l
         market_period = final.market_period
         limited = cut.with_metering_until(a_year_after(final.issued_at or cut.now))
         basis = calculator.gather(market_period, limited, final=final.basis)
-        billed_basis = last.basis if (last := last_billed_rerun(market_period, before)) else final.basis
+        billed_basis = (last_billed_rerun(market_period, before) or final).basis
         if calculator.has_changed(market_period.period, billed=billed_basis, current=basis):
             found.append(recompute(calculator, market_period, basis, before=before))
     return found

@@ -17,6 +17,7 @@ from ledger.models import Account
 from settlement.drafts import LineDraft, Workings
 from settlement.runs.cut import Cut
 from settlement.runs.models import MarketPeriod
+from settlement.runs.sources import Input
 
 Basis = dict[str, Any]  # plain JSON, with the cut under "cut"
 
@@ -31,6 +32,7 @@ class Calculation:
     figures: dict[str, Any] = field(default_factory=dict)
     retained: dict[Account, Decimal] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    inputs: list[Input] = field(default_factory=list)  # if left empty, the run lists the files that its cut saw
 
     def total_of(self, *codes: str) -> Decimal:
         return sum((line.amount for lines in self.lines.values() for line in lines if line.code in codes), ZERO)
@@ -41,6 +43,7 @@ class Calculator(ABC):
     sources: ClassVar[Mapping[str, type[Model]]]  # its versioned inputs, by the table that loads each
     rerun_codes: ClassVar[tuple[str, ...]]  # the lines that a re-run may change
     assumptions: ClassVar[Sequence[str]]  # methods that are ours and not the regulation's, for the run's page
+    takes_declarations: ClassVar[bool] = False
 
     def waits_for(self, market_period: MarketPeriod, *, now: datetime) -> list[str]:
         """Say what, besides data, must happen before the period can be run."""

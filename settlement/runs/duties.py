@@ -1,4 +1,7 @@
-"""Each timetabled step prepares itself at noon of its date, and then waits for an officer on the Today page."""
+"""Each timetabled step prepares itself at noon of its date, and then waits for an officer on the Today page.
+
+What an officer asks for in between is done at once, as a job.
+"""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -7,18 +10,17 @@ from core.agenda import Duty, Task, register
 from core.hours import at
 from core.money import format_peso
 from settlement.drafts import Held
-from settlement.runs.models import MarketPeriod, Run
-from settlement.runs.selectors import live_run
+from settlement.runs.models import Job, MarketPeriod, Run
+from settlement.runs.selectors import live_run, unsettled_periods
+from settlement.runs.services import jobs
 from settlement.runs.services.periods import lock_market, request_publication
 from settlement.runs.services.preparing import prepare_run
+from settlement.runs.steps import PUBLICATION
 from settlement.runs.timetable import PREPARED_HOUR, Timetable
-
-PUBLICATION = "publication"
 
 
 def _steps(until: datetime) -> Iterator[Task]:
-    settled = Run.objects.filter(kind=Run.Kind.FINAL, state=Run.State.ISSUED).values("market_period")
-    for each in MarketPeriod.objects.exclude(pk__in=settled):
+    for each in unsettled_periods():
         timetable = Timetable(each.period)
         for step, day, title in (
             (PUBLICATION, timetable.publication_date, "Quantities"),
@@ -44,4 +46,14 @@ def _prepare(subject: str, now: datetime) -> list[str]:
     )
 
 
+def _jobs(until: datetime) -> Iterator[Task]:
+    for job in Job.objects.filter(finished_at=None).select_related("market_period"):
+        yield Task(str(job.pk), job.asked_at, str(job))
+
+
+def _do_job(subject: str, now: datetime) -> None:
+    jobs.perform(Job.objects.get(pk=subject), now=now)
+
+
 register(Duty("settlement_step", _steps, _prepare, rank=55))
+register(Duty(jobs.DUTY, _jobs, _do_job, rank=54))

@@ -61,6 +61,7 @@ class Run(models.Model):
 
     class State(models.TextChoices):
         PREPARED = "prepared", "Waiting for review"
+        APPROVED = "approved", "Being issued"
         ISSUED = "issued", "Issued"
         DROPPED = "dropped", "Not issued"
 
@@ -68,6 +69,7 @@ class Run(models.Model):
     kind = models.CharField(max_length=15, choices=Kind)
     state = models.CharField(max_length=10, choices=State, default=State.PREPARED)
     basis = models.JSONField(help_text="Exactly which inputs and settings it used: enough to repeat it.")
+    inputs = models.JSONField(default=list, help_text="The basis in words: see settlement.runs.sources.Input.")
     figures = models.JSONField(help_text="The market's totals, which every participant may see.")
     retained = models.JSONField(help_text="What the operator keeps, by ledger account. Negative: it pays in.")
     warnings = models.JSONField()
@@ -89,12 +91,25 @@ class Run(models.Model):
             pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete),
             pgtrigger.ReadOnly(name="figures_stay", exclude=["state", "approval", "issued_at", "due_at"]),
             pgtrigger.Protect(
-                name="decided_once", operation=pgtrigger.Update, condition=~pgtrigger.Q(old__state="prepared")
+                name="decided_once",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__state="prepared")
+                & ~pgtrigger.Q(old__state="approved", new__state="issued"),
             ),
         ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} run for {self.market_period}"
+
+    @property
+    def tone(self) -> str:
+        if self.state == self.State.PREPARED:
+            return "bad" if self.imbalance else "warn"
+        return {"approved": "info", "issued": "good"}.get(self.state, "neutral")
+
+    @property
+    def standing(self) -> str:
+        return "Does not add up" if self.imbalance and self.state == self.State.PREPARED else self.get_state_display()
 
     @property
     def retained_total(self) -> Decimal:
@@ -133,3 +148,34 @@ class Rerun(models.Model):
 
     def __str__(self) -> str:
         return f"Re-run of {self.market_period}"
+
+
+class Job(models.Model):
+    """Work on a run that an officer asked for, and that is too long for a web request."""
+
+    class Action(models.TextChoices):
+        PREPARE = "prepare", "Preparing"
+        ISSUE = "issue", "Issuing"
+        REPEAT = "repeat", "Repeating"
+
+    market_period = models.ForeignKey(MarketPeriod, models.PROTECT, related_name="jobs")
+    kind = models.CharField(max_length=15, choices=Run.Kind)
+    action = models.CharField(max_length=10, choices=Action)
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="jobs")
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField()
+    finished_at = models.DateTimeField(null=True)
+    findings = models.JSONField(default=list, help_text="Why no run could be prepared, or how a repeat differed.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_open_job",
+                fields=["market_period", "kind", "action", "run"],
+                condition=Q(finished_at=None),
+                nulls_distinct=False,
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_action_display()} the {self.kind} run of {self.market_period}"

@@ -3,8 +3,10 @@
 from django.db.models import Q, QuerySet
 
 from accounts.models import Participant
+from core.areas import Market
 from core.hours import Period
 from settlement.models import Document
+from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Membership, Run
 
 
@@ -33,3 +35,13 @@ def statements_of(run: Run) -> QuerySet[Document]:
 
 def run_of(statement: Document) -> Run:
     return Run.objects.select_related("market_period").get(pk=statement.basis["run"])
+
+
+def monthly_markets(participant: Participant) -> list[Market]:
+    return [market for market in Market if market in CALCULATORS and market in participant.markets]
+
+
+def unsettled_periods() -> QuerySet[MarketPeriod]:
+    """Return the periods whose final statements are not issued."""
+    settled = Run.objects.filter(kind=Run.Kind.FINAL, state=Run.State.ISSUED).values("market_period")
+    return MarketPeriod.objects.exclude(pk__in=settled).order_by("name", "market")

@@ -60,6 +60,12 @@ def request_publication(market_period: MarketPeriod, *, by: User | None, now: da
     return market_period.publication
 
 
+@transaction.atomic
+def publish(market_period: MarketPeriod, *, by: User, now: datetime) -> None:
+    """Publishing moves no money, so one officer may do it: Tuos prepares the step, and the officer approves it."""
+    approval.approve(request_publication(market_period, by=None, now=now), by=by, now=now)
+
+
 def publish_approved(approved: Approval, now: datetime) -> None:
     market_period = MarketPeriod.objects.get(pk=approved.payload["market_period"])
     market_period.published_at = now

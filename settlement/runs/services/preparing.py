@@ -19,9 +19,11 @@ from settlement.drafts import Held, total_of
 from settlement.runs.adjustments import Recomputed, adjustment_lines, changed_periods, recompute
 from settlement.runs.calculators import CALCULATORS, Basis, Calculation
 from settlement.runs.cut import Cut
-from settlement.runs.models import MarketPeriod, Rerun, Run, RunResult
+from settlement.runs.models import Job, MarketPeriod, Rerun, Run, RunResult
+from settlement.runs.progress import Reporter
 from settlement.runs.selectors import issued_runs, live_run
 from settlement.runs.services.periods import lock_market
+from settlement.runs.sources import files_seen
 from settlement.runs.timetable import Timetable
 
 
@@ -42,24 +44,34 @@ def waits_for(market_period: MarketPeriod, kind: str, *, now: datetime) -> list[
     return reasons + CALCULATORS[market].waits_for(market_period, now=now)
 
 
+def replaceable_run(market_period: MarketPeriod, kind: str) -> Run | None:
+    """Return the run that waits for review, if any. One that an officer has approved is never replaced."""
+    run = live_run(market_period, kind)
+    if run and run.state != Run.State.PREPARED:
+        follows = "as an adjustment" if kind == Run.Kind.FINAL else "in the final statements"
+        raise RefusedError(f"The {kind} statements of {market_period} are issued. A correction follows {follows}.")
+    return run
+
+
 @transaction.atomic
 def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now: datetime) -> Run:
     """Work out a period's statements, in place of any run that waits for review. Raises Held."""
     lock_market(market_period.market)
     market_period.refresh_from_db()
-    earlier = live_run(market_period, kind)
-    if earlier and earlier.state == Run.State.ISSUED:
-        raise RefusedError(
-            f"The {kind} statements of {market_period} are issued. A correction follows as an adjustment."
-        )
+    earlier = replaceable_run(market_period, kind)
     if reasons := waits_for(market_period, kind, now=now):
         raise Held(reasons)
     calculator = CALCULATORS[market_period.market]
     corrections_until = Timetable(market_period.period).corrections_due_at if kind == Run.Kind.FINAL else None
+    report = Reporter(market_period.pk, kind, Job.Action.PREPARE)
+    report("Gathering the inputs", 0, 4)
     cut = Cut.take(calculator.sources, now=now, corrections_until=corrections_until)
     basis = calculator.gather(market_period, cut)
+    report("Re-running corrected periods", 1, 4)
     recomputed = changed_periods(calculator, market_period, cut)
+    report("Working out the lines", 2, 4)
     calculation = _work_out(market_period, basis, recomputed)
+    report("Storing the results", 3, 4)
     if earlier:
         _drop(earlier, now=now)
     totals = [total_of(lines) for lines in calculation.lines.values()]
@@ -67,6 +79,7 @@ def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now:
         market_period=market_period,
         kind=kind,
         basis=basis,
+        inputs=as_json(calculation.inputs or files_seen(calculator.sources, market_period.period, cut)),
         figures=as_json(calculation.figures),
         retained=as_json(calculation.retained),
         warnings=calculation.warnings,
@@ -88,15 +101,20 @@ def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now:
     return run
 
 
+@transaction.atomic
 def repeat_run(run: Run) -> list[str]:
     """Work a run out again from its recorded basis, and name whatever differs from what it stored."""
     market_period = run.market_period
     calculator = CALCULATORS[market_period.market]
+    report = Reporter(market_period.pk, run.kind, Job.Action.REPEAT)
+    report("Re-running corrected periods", 0, 3)
     recomputed = [
         recompute(calculator, rerun.market_period, rerun.basis, before=market_period)
         for rerun in run.reruns.order_by("id")
     ]
+    report("Working out the lines", 1, 3)
     calculation = _work_out(market_period, run.basis, recomputed)
+    report("Comparing the results", 2, 3)
     fresh = _results(calculation)
     differences = [
         f"{result.participant}: stored {result.amounts}, but repeated {amounts}."

@@ -1,0 +1,48 @@
+"""A run's inputs in words, for its page."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from django.db.models import Count, Model, Q
+from django.urls import reverse
+from django.utils.text import capfirst
+
+from core.hours import Period, format_moment
+from core.models import Upload
+from settlement.runs.cut import Cut
+
+
+class Input(NamedTuple):
+    """A file, a filing or a setting. `link` is the staff's page of it."""
+
+    what: str
+    name: str
+    detail: str = ""
+    link: str = ""
+
+
+def files(what: str, rows_by_upload: Mapping[int | None, int], *, unit: str = "row") -> Iterator[Input]:
+    uploads = Upload.objects.only("name", "uploaded_at").in_bulk(filter(None, rows_by_upload))
+    for pk, count in sorted(rows_by_upload.items(), key=lambda item: item[0] or 0):
+        counted = f"{count:,} {unit}{'s' * (count != 1)}"
+        if upload := uploads.get(pk):
+            detail = f"{counted}, imported {format_moment(upload.uploaded_at)}"
+            yield Input(what, upload.name, detail, reverse("admin:upload", args=[pk]))
+        else:
+            yield Input(what, "Entered without a file", counted)
+
+
+def files_seen(sources: Mapping[str, type[Model]], period: Period, cut: Cut) -> list[Input]:
+    """Return the files of which a cut sees rows that bear on a period."""
+    bearing = {
+        "date": Q(date__range=(period.first_date, period.last_date)),
+        "period": Q(period=str(period)),
+        "from_date": Q(from_date__lte=period.last_date),
+    }
+    found: list[Input] = []
+    for model in sources.values():
+        if hasattr(model, "upload"):
+            rows = cut.rows(model).filter(*(where for name, where in bearing.items() if hasattr(model, name)))
+            what = str(capfirst(model._meta.verbose_name_plural))
+            found += files(what, dict(rows.order_by().values_list("upload").annotate(Count("pk"))))
+    return found
