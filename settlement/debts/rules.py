@@ -2,7 +2,8 @@
 
 Three kinds of ledger entry are special:
 
-- `interest` is default interest, which is settled before any principal (BSM 6.2.9);
+- `interest` is default interest on the document that its reference names. It is as old as that debt, and is settled
+  just before it (BSM 6.2.9);
 - `drawdown` is security drawn for the document that its reference names, which it settles before anything else;
 - `reversal` takes back the latest entry with its reference and the opposite amount. What a reversed payment had
   settled is unpaid again from then, and what had settled a reversed debt is credit again.
@@ -44,10 +45,12 @@ class _Item:
     timeline: list[tuple[datetime, Decimal]] = field(default_factory=list)
     matches: list[tuple["_Item", Decimal, datetime]] = field(default_factory=list)
     is_reversed: bool = False
+    principal: Movement | None = None  # for interest, the debt that bears it
 
     @property
-    def rank(self) -> tuple[bool, datetime, int]:
-        return self.movement.kind != INTEREST, self.movement.at, self.movement.entry_id
+    def rank(self) -> tuple[datetime, int, bool, datetime, int]:
+        debt = self.principal or self.movement
+        return debt.at, debt.entry_id, self.movement.kind != INTEREST, self.movement.at, self.movement.entry_id
 
     def left_at(self, moment: datetime | None) -> Decimal:
         if moment is None:
@@ -81,8 +84,16 @@ class Debts:
 
     def opening_principal(self, entry_id: int, day: date) -> Decimal:
         """Return what was unpaid of a debt as a day began, so that the day of payment bears interest (ruling I8)."""
+        return self.unpaid_before(entry_id, clock_time(day))
+
+    def unpaid_before(self, entry_id: int, moment: datetime) -> Decimal:
         debt = self._debts.get(entry_id)
-        return debt.left_before(clock_time(day)) if debt else ZERO
+        return debt.left_before(moment) if debt else ZERO
+
+    def was_paid_toward(self, reference: str, moment: datetime) -> bool:
+        """Say whether anything went to a document or its interest at that very instant."""
+        debts = (debt for debt in self._debts.values() if debt.movement.reference == reference)
+        return any(debt.left_at(moment) < debt.left_before(moment) for debt in debts)
 
     def outstanding(self, at: datetime | None = None) -> list[tuple[Movement, Decimal]]:
         """Return each debt with what is unpaid of it, in the order in which a payment would settle them."""
@@ -114,9 +125,13 @@ class Debts:
         if movement.kind == REVERSAL and (original := self._reversed_by(movement)):
             self._undo(original, movement.at)
         elif movement.amount:
-            item = _Item(movement)
+            item = _Item(movement, principal=self._bearing(movement) if movement.kind == INTEREST else None)
             (self._debts if movement.amount < 0 else self._credits)[movement.entry_id] = item
             self._change(item, abs(movement.amount), movement.at)
+
+    def _bearing(self, interest: Movement) -> Movement | None:
+        debts = (debt.movement for debt in self._debts.values())
+        return next((debt for debt in debts if debt.reference == interest.reference), None)
 
     def _reversed_by(self, reversal: Movement) -> _Item | None:
         for item in reversed((self._credits if reversal.amount < 0 else self._debts).values()):

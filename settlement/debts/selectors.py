@@ -6,10 +6,17 @@ from datetime import datetime
 from decimal import Decimal
 
 from accounts.models import Participant
+from core.areas import Market
+from core.dated import DEFINITIONS
+from core.models import Setting
 from ledger.models import Account
 from ledger.selectors import postings
+from settlement.debts.interest import Rate, default_pct
 from settlement.debts.rules import Debts, Movement
 from settlement.models import Document
+
+PENALTY_RATE = "eodps_penalty_pct"
+LENDING_RATE = "bsp_lending_pct"
 
 
 def movements(
@@ -29,6 +36,21 @@ def movements(
     ):
         found[participant_id].append(Movement._make(movement))
     return found
+
+
+def rate_setting(market: str) -> str:
+    """Name the setting from which a market's interest on overdue amounts follows."""
+    return PENALTY_RATE if market == Market.EODPS else LENDING_RATE
+
+
+def interest_rates(market: str) -> list[Rate]:
+    """Return the rates that a market's overdue amounts bear, in the order in which they were recorded."""
+    name = rate_setting(market)
+    rates = []
+    for row in Setting.objects.filter(name=name).order_by("id"):
+        pct = DEFINITIONS[name].parse(row.value)
+        rates.append(Rate(row.from_date, row.recorded_at, default_pct(pct) if name == LENDING_RATE else pct))
+    return rates
 
 
 def debts_of(participant: Participant, *, market: str) -> Debts:

@@ -6,18 +6,15 @@ from decimal import Decimal
 
 from accounts.models import Participant
 from core.areas import Market
-from core.dated import DEFINITIONS
-from core.models import Setting
 from core.money import ZERO
 from ledger.models import Account
+from settlement.debts.interest import Penalties, Spell, penalties
 from settlement.debts.rules import Movement
-from settlement.debts.selectors import movements
+from settlement.debts.selectors import interest_rates, movements
 from settlement.eodps.models import Delinquency, PenaltyInterest, TermContract
 from settlement.eodps.models.terms import PENDING
-from settlement.eodps.rules.penalty import Penalties, Rate, Spell, penalties
 from settlement.models import Document
 
-RATE = "eodps_penalty_pct"
 NEEDING_A_DEPOSIT = (*PENDING, TermContract.State.IN_FORCE)
 
 
@@ -67,10 +64,7 @@ class TermAccount:
         moved = movements([customer.pk], market=Market.EODPS)[customer.pk]
         self.movements = [each for each in moved if each.entry_id not in derived]
         self.security = movements([customer.pk], market=Market.EODPS, account=Account.SECURITY)[customer.pk]
-        self._rates = [
-            Rate(row.from_date, row.recorded_at, DEFINITIONS[RATE].parse(row.value))
-            for row in Setting.objects.filter(name=RATE).order_by("id")
-        ]
+        self._rates = interest_rates(Market.EODPS)
 
     @property
     def open(self) -> list[Delinquency]:

@@ -23,8 +23,9 @@ from ledger.models import Account
 from ledger.selectors import balance
 from ledger.services import Leg, lock_accounts, post, reverse_entry
 from settlement.debts.rules import DRAWDOWN, REVERSAL, Debts
+from settlement.debts.selectors import PENALTY_RATE
 from settlement.eodps.models import Delinquency, TermContract
-from settlement.eodps.selectors.term_accounts import RATE, TermAccount
+from settlement.eodps.selectors.term_accounts import TermAccount
 from settlement.eodps.services import delinquency_notices as notices
 from settlement.eodps.services.penalty_interest import post_interest
 from settlement.eodps.services.term_contracts import CONTRACTS, end_finished, start_funded
@@ -65,7 +66,8 @@ def review(customer: Participant, *, now: datetime) -> dict[int, str]:
     start_funded(account, now=until)
     end_finished(account, now=until)
     return {
-        pk: f"{customer}: no {RATE} for {format_day(day)}. Add it in Settings." for pk, day in found.unrated.items()
+        pk: f"{customer}: no {PENALTY_RATE} for {format_day(day)}. Add it in Settings."
+        for pk, day in found.unrated.items()
     }
 
 

@@ -8,8 +8,8 @@ from itertools import groupby
 from accounts.notices import notify
 from core.hours import format_day, format_moment, local_date
 from core.money import ZERO, format_peso, plain
+from settlement.debts.interest import Accrual
 from settlement.eodps.models import Delinquency, PenaltyInterest
-from settlement.eodps.rules.penalty import Accrual
 from settlement.eodps.selectors.term_accounts import TermAccount
 
 

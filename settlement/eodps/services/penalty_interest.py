@@ -10,9 +10,9 @@ from core.money import format_peso
 from core.workflow import record
 from ledger.models import Account
 from ledger.services import Leg, post, reverse_entry
+from settlement.debts.interest import Accrual
 from settlement.debts.rules import INTEREST
 from settlement.eodps.models import Delinquency, PenaltyInterest
-from settlement.eodps.rules.penalty import Accrual
 from settlement.eodps.selectors.term_accounts import TermAccount
 from settlement.eodps.services import delinquency_notices as notices
 

@@ -7,13 +7,14 @@ from decimal import Decimal
 from django.urls import reverse
 
 from accounts.notices import notify
-from core import dated
 from core.areas import Market
 from core.errors import RefusedError
 from core.hours import Period, end_of_day, format_day, local_date
 from core.interest import DAYS_A_YEAR, InterestDay, simple_interest
 from core.money import format_peso, round_money
 from ledger.models import Account
+from settlement.debts.interest import pct_on
+from settlement.debts.selectors import interest_rates, rate_setting
 from settlement.drafts import Draft, Heading, Held, LineDraft, Workings
 from settlement.models import Document
 from settlement.payments.models import ManualPayment
@@ -21,7 +22,6 @@ from settlement.payments.rules.bounces import interest_dates
 from settlement.payments.selectors.payments import charge_key
 from settlement.services.documents import issue
 
-CLAUSES: dict[str, str] = {Market.EODPS: "E-ODPS IRR 15", Market.IMEM: "IMEM BSM 5.2.3.4-5"}
 INTEREST_HEADINGS = (
     Heading("date", "Day", "date"),
     Heading("principal", "Cheque", "amount"),
@@ -30,7 +30,7 @@ INTEREST_HEADINGS = (
 
 
 def clause_for(market: str) -> str:
-    return CLAUSES.get(market, "")
+    return "E-ODPS IRR 15" if market == Market.EODPS else "IMEM Billing and Settlements Manual 5.2.3.4-5"
 
 
 def check_charges(*amounts: Decimal) -> None:
@@ -65,9 +65,10 @@ def interest_lines(cheque: ManualPayment, *, bounced_at: datetime) -> list[LineD
     if cheque.payment is None:
         return []
     dates = interest_dates(credited_date=local_date(cheque.payment.received_at), bounced_date=local_date(bounced_at))
-    days = [InterestDay(day, cheque.amount, dated.value_on("eodps_penalty_pct", day)) for day in dates]
-    if missing := [each.day for each in days if each.pct_a_year is None]:
-        raise Held([f"The setting eodps_penalty_pct has no value for {format_day(missing[0])}."])
+    rates = interest_rates(cheque.market)
+    if dates and not any(rate.from_date <= dates[0] for rate in rates):
+        raise Held([f"The setting {rate_setting(cheque.market)} has no value for {format_day(dates[0])}."])
+    days = [InterestDay(day, cheque.amount, pct_on(rates, day)) for day in dates]
     if not (interest := simple_interest(days)):
         return []
     line = LineDraft(

@@ -101,3 +101,11 @@ def test_without_reversals_no_bill_is_touched_while_an_older_one_is_unpaid(movem
 
     bills = [(debt, left) for debt, left in debts.outstanding() if debt.kind != "interest"]
     assert all(left == -debt.amount for debt, left in bills[1:])
+
+
+def test_an_older_bill_is_settled_before_the_interest_on_a_newer_one():
+    debts = account(
+        (1, -100, "final", "A"), (2, -50, "final", "B"), (3, -4, "interest", "B"), (4, -5, "interest", "A"), (4, 107)
+    )
+
+    assert [debts.unpaid(entry_id) for entry_id in (4, 1, 3, 2)] == [0, 0, 2, 50]

@@ -1,4 +1,4 @@
-"""Penalty interest on an overdue term bill (IRR 16; rulings E11, I8 and G7)."""
+"""Interest on an overdue bill or final statement (IRR 16, BSM 6.2.4; rulings E11, I8 and G7)."""
 
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
@@ -9,11 +9,30 @@ from core.hours import DAY, days, local_date
 from core.interest import InterestDay, simple_interest
 from settlement.debts.rules import DRAWDOWN, INTEREST, REVERSAL, Debts, Movement
 
+LEAST_DEFAULT_PCT = Decimal(8)
+DEFAULT_MARGIN_PCT = Decimal(3)
+
+
+def default_pct(bsp_lending_pct: Decimal) -> Decimal:
+    """Return the default rate a year: 300 basis points over the BSP's lending rate, and at least 8% (BSM 6.2.4)."""
+    return max(bsp_lending_pct + DEFAULT_MARGIN_PCT, LEAST_DEFAULT_PCT)
+
 
 class Rate(NamedTuple):
     from_date: date
     recorded_at: datetime
     pct_a_year: Decimal
+
+
+class Grace(NamedTuple):
+    """A payment in this time bears interest only through `through_date` (BSM 6.2.5).
+
+    The later days are put off, not forgiven: if anything is left unpaid, the next payment bears them.
+    """
+
+    from_at: datetime
+    until_at: datetime
+    through_date: date
 
 
 class Spell(NamedTuple):
@@ -24,6 +43,12 @@ class Spell(NamedTuple):
     from_at: datetime
     first_date: date
     until_at: datetime | None
+    graces: Sequence[Grace] = ()
+
+    def through_date(self, paid_at: datetime) -> date:
+        """Return the last day whose interest a payment must cover."""
+        spared = [each.through_date for each in self.graces if each.from_at <= paid_at <= each.until_at]
+        return min([local_date(paid_at), *spared])
 
 
 class Accrual(NamedTuple):
@@ -55,8 +80,8 @@ def penalties(
 ) -> Penalties:
     """Work out all interest from an account's other movements, so that it is the same whenever it is worked out.
 
-    It is rounded at the notice of delinquency and at each payment, through that day. Interest that had to wait for its
-    rate is a debt from when the rate was recorded. `quote_at` adds what a payment at that moment would have to cover.
+    It is rounded at the notice and at each payment that reaches the bill. Interest that had to wait for its rate is
+    a debt from when the rate was recorded. `quote_at` adds what a payment at that moment would have to cover.
     """
     moved, debts = list(movements), Debts(movements)
     paid_at = {each.at for each in movements if each.amount > 0 and each.kind not in (DRAWDOWN, REVERSAL)}
@@ -65,8 +90,12 @@ def penalties(
     accruals: list[Accrual] = []
     unrated: dict[int, date] = {}
     for moment, spell in sorted(points, key=lambda point: (point[0], point[1].from_at, point[1].key)):
-        owed = {day: _principal(debts, spell, day) for day in days(next_date[spell.key], local_date(moment))}
-        next_date[spell.key] = max(next_date[spell.key], local_date(moment) + DAY)
+        is_payment = moment not in (spell.from_at, spell.until_at, quote_at)
+        if is_payment and not debts.was_paid_toward(spell.bill.reference, moment):
+            continue
+        through_date = spell.through_date(moment)
+        owed = {day: _principal(debts, spell, day) for day in days(next_date[spell.key], through_date)}
+        next_date[spell.key] = max(next_date[spell.key], through_date + DAY)
         if not (owed := {day: principal for day, principal in owed.items() if principal}):
             continue
         known_at = min((rate.recorded_at for rate in rates if rate.from_date <= min(owed)), default=None)
@@ -101,5 +130,9 @@ def _principal(debts: Debts, spell: Spell, day: date) -> Decimal:
 
 def _pct(rates: Sequence[Rate], day: date, charged_at: datetime) -> Decimal:
     """The day's rate as it was on record when the interest was charged: a later change leaves issued notices alone."""
-    known = [rate for rate in rates if rate.from_date <= day and rate.recorded_at <= charged_at]
-    return max(reversed(known), key=lambda rate: rate.from_date).pct_a_year
+    return pct_on([rate for rate in rates if rate.recorded_at <= charged_at], day)
+
+
+def pct_on(rates: Sequence[Rate], day: date) -> Decimal:
+    """Return the day's latest rate, of which there must be one. Of two from one date, the later record counts."""
+    return max((rate for rate in reversed(rates) if rate.from_date <= day), key=lambda rate: rate.from_date).pct_a_year
