@@ -1,5 +1,10 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from prudential.views import payouts
+
+urlpatterns = [
+    path("payouts/", payouts.payouts, name="payouts"),
+    path("payouts/advices/<uuid:token>/", payouts.remittance_advice, name="remittance_advice"),
+]

@@ -1,1 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
+
+from prudential.admin import payouts
+
+__all__ = ["payouts"]

@@ -1,1 +1,5 @@
 """What happens when a second officer approves. Importing a module registers its kinds."""
+
+from prudential.approvals import payouts
+
+__all__ = ["payouts"]

@@ -1,1 +1,5 @@
 """Work that falls due by the clock. Importing a module registers its duties."""
+
+from prudential.duties import payouts
+
+__all__ = ["payouts"]
