@@ -12,13 +12,14 @@ from core.money import ZERO, format_peso, round_money
 from ledger.models import Account
 from nss import share_lines
 from nss.rules.retention import Retention, reserve_interest, reserve_target
-from nss.rules.sharing import allot, key_of
+from nss.rules.sharing import Allotment, allot, key_of
 from nss.selectors.reserve import earlier_surpluses, opening_reserve
 from settlement.runs.calculators import Basis, Calculation
 from settlement.runs.cut import Cut
 from settlement.runs.models import Run
 from settlement.wesm.parts import Part
 from settlement.wesm.period_data import PeriodData
+from settlement.wesm.rules.market import Member
 from settlement.wesm.trading_lines import CODES
 
 TBILL = "tbill_91_pct"
@@ -60,8 +61,7 @@ class SurplusPart(Part):
         for party in data.parties:
             if (own := allotments[party.code]).key:
                 calculation.lines[party.id] += share_lines.lines_of(own, retention, total_key=total_key, rates=rates)
-                if len(own.keys) > 1:
-                    calculation.remarks[party.id] += share_lines.pass_on_remarks(own, party.code)
+                calculation.remarks[party.id] += share_lines.pass_on_remarks(own, party.code)
         calculation.retained |= {Account.RESERVE: retention.growth, Account.SURPLUS_INTEREST: -retention.interest}
         calculation.figures |= {name: value for name, value in asdict(retention).items() if name != "has_recipients"}
         calculation.figures |= {
@@ -95,6 +95,13 @@ def retention_of(run: Run) -> Retention:
     names = ("opening_reserve", "corrections", "surplus", "target", "interest")
     amounts = {name: round_money(Decimal(run.figures[name])) for name in names}
     return Retention(**amounts, has_recipients=Decimal(run.figures["total_key"]) > 0)
+
+
+def allotments_of(run: Run) -> dict[Member, Allotment]:
+    """Share a run's distribution out again from its basis. Every recipient is listed, and every supplier of members."""
+    data, retention = PeriodData(run.market_period.period, run.basis), retention_of(run)
+    found = allot(distributed=retention.distributed, interest=retention.interest_paid, keys=keys_of(data))
+    return {party: own for party in data.parties if (own := found[party.code]).key or own.has_members}
 
 
 def warnings_of(retention: Retention) -> list[str]:

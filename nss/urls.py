@@ -1,5 +1,11 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from nss.views import surplus
+
+urlpatterns = [
+    path("surplus/", surplus.surplus, name="surplus"),
+    path("surplus/<slug:period>/", surplus.surplus_period, name="surplus_period"),
+    path("surplus/<slug:period>/schedule/", surplus.pass_on_schedule, name="pass_on_schedule"),
+]

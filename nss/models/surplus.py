@@ -28,6 +28,10 @@ class PastSurplus(Received):
     def __str__(self) -> str:
         return f"Surplus of {self.period}"
 
+    @property
+    def billing_period(self) -> Period:
+        return Period.parse(self.period)
+
 
 class Surplus(models.Model):
     run = models.OneToOneField(Run, models.PROTECT, related_name="surplus")

@@ -63,6 +63,10 @@ class Retention:
         return self.interest if self.has_recipients else round_money(ZERO)
 
     @property
+    def paid_out(self) -> Decimal:
+        return self.distributed + self.interest_paid
+
+    @property
     def interest_kept(self) -> Decimal:
         return self.interest - self.interest_paid
 

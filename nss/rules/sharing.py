@@ -20,6 +20,14 @@ class Allotment(NamedTuple):
     def key(self) -> Decimal:
         return sum(self.keys.values(), ZERO)
 
+    @property
+    def total(self) -> Decimal:
+        return self.rebate.amount + self.interest.amount
+
+    @property
+    def has_members(self) -> bool:
+        return len(self.keys) > 1
+
 
 def key_of(amounts: Iterable[Decimal]) -> Decimal:
     """Return what a member paid, net, of line rental and congestion amounts: zero if it received more (5.1)."""

@@ -2,8 +2,13 @@
 
 from decimal import Decimal
 
+from django.db.models import Sum
+
+from core.areas import Market
 from core.hours import Period
 from core.money import ZERO, round_money
+from ledger.models import Account
+from ledger.selectors import postings
 from nss.models import PastSurplus, Surplus
 from nss.rules.retention import AVERAGED_PERIODS
 
@@ -28,3 +33,14 @@ def opening_reserve(period: Period) -> Decimal:
         return last.closing_reserve
     past = list(history(before=period).values())
     return round_money((past and past[-1].closing_reserve) or ZERO)
+
+
+def next_period() -> Period | None:
+    """Return the period after the last on record."""
+    last = Surplus.objects.values_list("period", flat=True).last() or max(history(), default=None)
+    return Period.parse(last).shift(1) if last else None
+
+
+def ledger_reserve() -> Decimal:
+    total = postings(market=Market.WESM, account=Account.RESERVE).aggregate(total=Sum("amount"))["total"]
+    return round_money(total or ZERO)

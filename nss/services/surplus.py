@@ -6,18 +6,20 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import Sum
 from django.dispatch import Signal
+from django.urls import reverse
 
+from accounts.notices import notify
 from core.areas import Market
-from core.money import ZERO
+from core.money import ZERO, format_peso
 from ledger.models import Account
 from ledger.selectors import postings
 from ledger.services import Leg, lock_accounts, post
-from nss.distribution import keys_of, retention_of
+from nss.distribution import allotments_of, retention_of
 from nss.models import PassOn, Rebate, Surplus
-from nss.rules.sharing import allot
 from settlement.runs.models import Run
 from settlement.runs.selectors import statements_of
-from settlement.wesm.period_data import PeriodData
+from settlement.wesm.rules.market import Member
+from settlement.wesm.trading_lines import NSS_RULES
 
 OPENING = "opening_reserve"
 
@@ -53,29 +55,50 @@ def record_surplus(run: Run, *, now: datetime) -> Surplus:
         total_key=Decimal(run.figures["total_key"]),
         **{name: getattr(retention, name) for name in amounts},
     )
-    data = PeriodData(run.market_period.period, run.basis)
-    allotments = allot(distributed=retention.distributed, interest=retention.interest_paid, keys=keys_of(data))
+    allotments = allotments_of(run)
     statements = dict(statements_of(run).values_list("participant", "pk"))
-    ids = {member.code: pk for pk, member in data.members.items()}
-    recorded = {code: own for code, own in allotments.items() if own.key or len(own.keys) > 1}
+    ids = {member.code: member.id for member in map(Member._make, run.basis["members"])}
     rebates = Rebate.objects.bulk_create(
         Rebate(
             surplus=surplus,
-            participant_id=ids[code],
-            statement_id=statements[ids[code]],
+            participant_id=party.id,
+            statement_id=statements[party.id],
             key=own.key,
             amount=own.rebate.amount,
             spare_centavo=own.rebate.spare_centavo,
             interest=own.interest.amount,
             interest_spare_centavo=own.interest.spare_centavo,
         )
-        for code, own in recorded.items()
+        for party, own in allotments.items()
     )
     PassOn.objects.bulk_create(
         PassOn(rebate=rebate, participant_id=ids[code], key=own.keys[code], **share._asdict())
-        for rebate, own in zip(rebates, recorded.values(), strict=True)
+        for rebate, own in zip(rebates, allotments.values(), strict=True)
         for code, share in own.passed_on.items()
-        if len(own.keys) > 1
+        if own.has_members
     )
+    _tell_members(surplus, now=now)
     surplus_recorded.send(Surplus, surplus=surplus, now=now)
     return surplus
+
+
+def _tell_members(surplus: Surplus, *, now: datetime) -> None:
+    """An indirect member has no statement from which to learn of its part."""
+    parts = PassOn.objects.filter(rebate__surplus=surplus, amount__gt=0)
+    for part in parts.select_related("participant", "rebate__participant", "rebate__surplus"):
+        if not part.is_own:
+            notify(
+                part.participant,
+                market=Market.WESM,
+                kind="surplus_part",
+                key=f"surplus-part:{part.pk}",
+                subject=f"Your part of the {surplus}",
+                body=(
+                    f"Your part is {format_peso(part.amount)}. Your default supplier, {part.rebate.participant.name}, "
+                    f"passes it on to you in the billing period of {part.due_period.label}."
+                ),
+                clause=f"{NSS_RULES} 4.4.1, 5.2.1",
+                link=reverse("surplus_period", args=[surplus.period]),
+                amount=part.amount,
+                now=now,
+            )

@@ -9,9 +9,11 @@ from settlement.runs.services.periods import open_periods
 from settlement.wesm.models import Trading
 from settlement.wesm.rules.market import FIGURES
 from tests.support.imem import JUNE, MAY, OPENED, play, set_rate
-from tests.support.market import make_participant
+from tests.support.market import load_rows, make_participant, moment
 
-__all__ = ["JUNE", "MAY", "OPENED", "hour", "load_period", "make_member", "play", "set_rate", "small_market"]
+__all__ = ["JUNE", "MAY", "OPENED", "play", "set_rate"]
+
+AFTER_APRIL = moment("2026-04-27")
 
 
 def make_member(code, kind="distribution_utility", **fields):
@@ -48,3 +50,31 @@ def small_market(periods=(MAY,)):
             period, dict(zip(members, (hour(3, 3000), hour(-2, -2000, -30), hour(-1, -1000, -10)), strict=True))
         )
     return members
+
+
+def load_history(*rows, now=AFTER_APRIL):
+    """Each row is a period, its surplus and its closing reserve or None."""
+    return load_rows("nss-history", "period,surplus,closing_reserve", rows, now=now)
+
+
+def amounts(member, period=MAY, kind="final"):
+    """Return a statement's amounts as text, by line code. Lines of zero are left out."""
+    lines = member.documents.get(market="WESM", kind=kind, period=str(period)).lines.exclude(amount=0)
+    return {line.code: str(line.amount) for line in lines}
+
+
+def indirect_market():
+    """DWS pays 1 an hour in congestion, and its member IND1 2 in line rental; IND2 receives 5. DUA pays 4.
+
+    MAY's surplus is 7,920.00, shared 3 to 4 between DWS and DUA.
+    """
+    supplier = make_member("DWS", "default_supplier")
+    hours = {
+        make_member("GEN", "generator"): hour(4, 3990),
+        make_member("DUA"): hour(-1, -1000, -4),
+        supplier: hour(-1, -1000, 0, -1),
+        make_member("IND1", supplier=supplier): hour(-1, -1000, -2),
+        make_member("IND2", supplier=supplier): hour(-1, -1000, 5),
+    }
+    load_period(MAY, hours)
+    return tuple(hours)

@@ -1,0 +1,26 @@
+"""A participant's own shares of the surplus. Nobody reads another's key, except a supplier those of its members."""
+
+from django.db.models import F, QuerySet
+
+from accounts.models import User
+from core.areas import Market
+from nss.models import PassOn, Rebate
+
+
+def is_wesm_member(user: User) -> bool:
+    return user.participant is not None and Market.WESM in user.participant.markets
+
+
+def own_rebates(user: User) -> QuerySet[Rebate]:
+    return Rebate.objects.filter(participant=user.participant_id).select_related("surplus", "statement")
+
+
+def own_parts(user: User) -> QuerySet[PassOn]:
+    """Return what an indirect member is to get from its default supplier."""
+    parts = PassOn.objects.filter(participant=user.participant_id).exclude(rebate__participant=F("participant"))
+    return parts.select_related("rebate__surplus", "rebate__participant")
+
+
+def schedule_of(rebate: Rebate) -> list[PassOn]:
+    """Return a supplier's schedule: its members by code, and then its own part."""
+    return sorted(rebate.parts.select_related("participant").order_by("participant__code"), key=lambda row: row.is_own)

@@ -1,0 +1,71 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from core.sheets import BadFile
+from operations.replay.outputs import holds
+from settlement.hourly import hours_of
+from settlement.runs.calculators import CALCULATORS
+from settlement.runs.models import MarketPeriod, Run
+from settlement.wesm.models import Trading
+from tests.support.market import load_rows, make_participant, moment
+from tests.support.wesm import MAY, amounts, hour, indirect_market, load_period, make_member, play, small_market
+
+pytestmark = pytest.mark.django_db
+
+HEADING = "participant,date,hour,metered_mwh,contract_mwh,ex_ante_php,ex_post_php,line_rental_php,congestion_php"
+DAY = date(2026, 5, 1)
+
+
+def test_a_missing_hour_holds_the_run_until_it_is_imported():
+    small_market()
+    late = make_member("DUC")
+    load_period(MAY, {late: hour(0, 0)}, slots=[slot for slot in MAY.slots if slot != (DAY, 7)])
+
+    play("2026-06-08")
+    assert not Run.objects.exists()
+    assert "Example Duc (DUC): no trading row for hour 7 of 1 May 2026." in [reason for _, reason in holds()]
+
+    load_rows("trading", HEADING, [("duc", DAY, 7, -1, 0, "-10.002", "-0.003", 0, 0)], now=moment("2026-06-08"))
+    play("2026-06-09", since=moment("2026-06-08"))
+    assert amounts(late, kind="preliminary") == {"energy": "-10.01"}
+    assert "trading.csv, row 2" in [row["source"] for row in hours_of(late.documents.get()).records()]
+
+
+def test_a_file_with_an_outsider_is_refused_whole():
+    make_member("DUA")
+    make_participant("STEEL")
+
+    with pytest.raises(BadFile, match="STEEL is not a WESM member"):
+        load_rows("trading", HEADING, [(code, DAY, 1, -1, 0, -1, 0, 0, 0) for code in ("DUA", "STEEL")])
+
+    assert not Trading.objects.exists()
+    assert not MarketPeriod.objects.exists()
+
+
+def test_a_suppliers_lines_are_rounded_once_and_its_hours_add_up_to_them():
+    _, _, supplier, first, second = indirect_market()
+    load_period(MAY, dict.fromkeys((first, second), hour(-1, "-1000.004")), slots=[(DAY, 1)])
+
+    play("2026-06-08")
+
+    hours = hours_of(supplier.documents.get()).records()
+    assert amounts(supplier, kind="preliminary")["energy"] == "-2160000.01"
+    assert sum(row["energy"] for row in hours) == Decimal("-2160000.008")
+    assert {row["metered_mwh"] for row in hours} == {-3}
+
+
+def test_only_a_member_with_a_meter_or_earlier_rows_must_have_every_hour():
+    small_market()
+    make_member("IDLE", "network_provider")
+    load_period(MAY.shift(-1), {make_member("NSP", "network_provider"): hour(0, 0, 1)}, slots=[(date(2026, 4, 1), 1)])
+    make_member("IND", supplier=make_participant("OUTSIDER"))
+
+    gaps = CALCULATORS["WESM"].gaps(MarketPeriod.objects.get(name="2026-05"), now=moment("2026-06-01"))
+
+    assert [gap[:36] for gap in gaps] == [
+        "Example Ind (IND): no trading row fo",
+        "Example Nsp (NSP): no trading row fo",
+        "Example Ind (IND): its default suppl",
+    ]
