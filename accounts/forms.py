@@ -44,7 +44,7 @@ class ParticipantForm(forms.ModelForm):
         model = Participant
         fields = [
             *("code", "name", "kind", "grid", "markets", "host", "address", "tin", "email"),
-            *("node", "portfolio", "supplier", "exempt"),
+            *("node", "portfolio", "supplier"),
         ]
         widgets = {"address": forms.Textarea(attrs={"rows": 3})}
 

@@ -39,6 +39,9 @@ def load_participants(loading: Loading) -> None:
         participant = known.get(row["code"].upper()) or Participant(code=row["code"])
         values = {"name": row["name"], "kind": row["kind"], "grid": grid, "markets": markets}
         values |= {name: row[name] for name in DETAILS if name in present}
+        if values.get("exempt", participant.exempt) != participant.exempt and _is_in_imem(participant):
+            del values["exempt"]
+            loading.report.warn(f"{participant}: exempt is left as it was. An exemption changes only by notice.")
         for name in references:
             if row[name] in in_file and row[name] not in known:
                 forward.append((row, participant, name))
@@ -53,6 +56,10 @@ def load_participants(loading: Loading) -> None:
             setattr(participant, name, known[row[name]])
             participant.save(update_fields=[name])
             loading.report.describe(f"{participant}: {name} {known[row[name]]}")
+
+
+def _is_in_imem(participant: Participant) -> bool:
+    return participant.pk is not None and Market.IMEM in participant.markets
 
 
 def _save_participant(loading: Loading, row: Row, participant: Participant, values: dict[str, Any]) -> bool:
@@ -110,7 +117,7 @@ PARTICIPANTS = (
     columns.code("host", optional=True, help="The utility whose network it is in."),
     columns.code("portfolio", optional=True),
     columns.code("supplier", optional=True, help="An indirect WESM member's default supplier."),
-    columns.yes_no("exempt", optional=True, default=False, help="From prudential security."),
+    columns.yes_no("exempt", optional=True, default=False, help="From prudential security, when it joins the IMEM."),
     columns.code("node", optional=True, default="", help="Its spot market node."),
     columns.text("address", max_length=500, optional=True, default=""),
     columns.text("tin", max_length=30, optional=True, default=""),

@@ -3,18 +3,20 @@
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import QuerySet
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from accounts.forms import ParticipantForm
-from accounts.models import Grid, Participant
+from accounts.models import Bar, Grid, Participant
 from accounts.panels import company_context, invitation_actions
 from accounts.services.participants import change_participant, register_participant
 from core import clock, workflow
 from core.actions import attempt, offer
 from core.areas import Area, Market
 from core.staff import StaffAdmin, StaffList, render_staff, require, staff_page
+from core.templatetags.tuos import badge
 from core.web import SignedInRequest
 
 
@@ -47,7 +49,7 @@ class ParticipantList(StaffList):
     page = "participant"
     lead = "Every company in the markets. A new E-ODPS customer is added by its accreditation."
     buttons = (("Add a participant", "admin:participant_add"), ("Import", "/admin/imports/new/?table=participants"))
-    list_display = ("code", "name", "kind", "grid", "in_markets", "host")
+    list_display = ("code", "name", "kind", "grid", "in_markets", "host", "standing")
     list_display_links = ("code", "name")
     list_filter = (MarketFilter, "grid", "kind")
     list_select_related = ("grid", "host")
@@ -56,6 +58,16 @@ class ParticipantList(StaffList):
     @admin.display(description="Markets")
     def in_markets(self, participant: Participant) -> str:
         return participant.market_names
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Participant]:
+        now = clock.now()
+        bars = Bar.objects.filter(participant=OuterRef("pk"), from_at__lte=now).exclude(lifted_at__lte=now)
+        return super().get_queryset(request).annotate(barred_from=ArraySubquery(bars.values("market")))
+
+    @admin.display(description="Standing")
+    def standing(self, participant: Any) -> str:
+        barred = ", ".join(market.label for market in Market if market in participant.barred_from)
+        return badge(f"Barred from {barred}", "bad") if barred else "Good"
 
 
 @staff_page("accounts/participant/<int:pk>/", area=Area.PARTICIPANTS)

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.urls import reverse
 
 from accounts.models import Participant, User
@@ -13,6 +14,8 @@ from core import agenda, workflow
 from core.areas import Area
 from core.outbox import queue_mail
 
+joined = Signal()  # sent with `participant`, `markets`, `by` and `now` when an officer adds it to markets
+
 
 @transaction.atomic
 def register_participant(*, by: User, now: datetime, note: str = "", **details: Any) -> Participant:
@@ -20,6 +23,7 @@ def register_participant(*, by: User, now: datetime, note: str = "", **details: 
     participant = Participant()
     save_changes(participant, details)
     workflow.record(participant, "Registered", by=by, now=now, note=note)
+    joined.send(Participant, participant=participant, markets=participant.markets, by=by, now=now)
     return participant
 
 
@@ -27,10 +31,12 @@ def register_participant(*, by: User, now: datetime, note: str = "", **details: 
 def change_participant(participant: Participant, *, by: User, now: datetime, **details: Any) -> None:
     require_area(by, Area.PARTICIPANTS)
     participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
-    old_email = participant.email
+    old_email, old_markets = participant.email, set(participant.markets)
     if changes := save_changes(participant, details):
         workflow.record(participant, "Details changed", by=by, now=now, note=changes)
         tell_of_new_email(participant, old_email=old_email, by=by, now=now)
+        if added := sorted(set(participant.markets) - old_markets):
+            joined.send(Participant, participant=participant, markets=added, by=by, now=now)
         agenda.wake(retry_held=True)
 
 
