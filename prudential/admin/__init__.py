@@ -1,5 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
 
-from prudential.admin import payouts
+from prudential.admin import assessments, payouts, security
 
-__all__ = ["payouts"]
+__all__ = ["assessments", "payouts", "security"]

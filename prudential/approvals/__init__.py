@@ -1,5 +1,5 @@
 """What happens when a second officer approves. Importing a module registers its kinds."""
 
-from prudential.approvals import payouts
+from prudential.approvals import payouts, security
 
-__all__ = ["payouts"]
+__all__ = ["payouts", "security"]
