@@ -1,16 +1,22 @@
-"""Reading and checking a declaration in the form of the manual's Appendix A."""
+"""Writing, reading and checking a declaration in the form of the manual's Appendix A."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 
 from core import dated
 from core.hours import Period, format_day
-from core.sheets import BadFile, Fault, Layout, Row, Sheet, columns, read_sheet
+from core.sheets import BadFile, Fault, Layout, Row, Sheet, columns, read_sheet, write_csv
+from core.sheets.cells import tidy
+from core.sheets.decoding import text_grids
+from core.sheets.faults import Unreadable, quoted
 from settlement.imem import inputs
 from settlement.imem.rules.checks import Finding, check_declaration
-from settlement.imem.rules.market import GENERATOR, Contract, Member
+from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, GENERATOR, Contract, Member, generators_of
+from settlement.imem.selectors.declarers import publications
+from settlement.imem.selectors.quantities import counterparties
 
 FORM = "Appendix A"
 TITLE = "Participant Name:"
@@ -45,37 +51,67 @@ class Checked:
         return any(not finding.is_warning for finding in self.findings)
 
 
+def filled_form(declarer: Member, period: Period, members: Mapping[int, Member], *, now: datetime) -> bytes:
+    """Return Appendix A with the declarer's ex-ante allocations in it."""
+    by_name = _names(members)
+    names = {pk: each.name if by_name.get(_fold(each.name)) == each else each.code for pk, each in members.items()}
+    allocations = inputs.allocations_of(period, inputs.as_it_stands(now), members, generators_of(declarer.id, members))
+    rows = [
+        (*each.slot, names[each.customer_id], names[each.generator_id], each.customer_mwh, each.generator_mwh)
+        for each in allocations
+        if each.generator_mwh or each.customer_mwh
+    ]
+    return write_csv([TITLE, names[declarer.id], *[""] * 4], [HEADINGS, *rows, ["EOF", *[""] * 5]], bom=True)
+
+
 def check_file(
-    content: bytes, *, name: str, now: datetime, usual_period: Period, sender_id: int | None = None
+    content: bytes,
+    *,
+    name: str,
+    now: datetime,
+    usual_period: Period,
+    sender_id: int | None = None,
+    is_trial: bool = False,
 ) -> Checked:
     """Check a file against what is on record now, and store nothing.
 
     Its period is that of its trading dates. `usual_period` serves when it has none, and settles a date like 03/06/2026.
     With `sender_id`, a file in another's name is not checked any further: the findings would show that one's figures.
+    No finding states a quantity that is not open to the declarer. A trial does not even compare the file with one,
+    as a few trials would find it by halving.
     """
     try:
         sheet, rows = _read(content, name=name, usual_period=usual_period)
     except BadFile as error:
-        return Checked(None, None, [], [_as_finding(fault) for fault in error.faults])
+        declarer = _named_in_text(content, inputs.members_of(usual_period))
+        return Checked(declarer, None, [], [_as_finding(fault) for fault in error.faults])
     period = Counter(Period.of(row[DATE]) for row in rows).most_common(1)[0][0] if rows else usual_period
     members = inputs.members_of(period)
     by_name = _names(members)
-    declarer = _declarer(sheet, members, by_name, sender_id)
+    declarer = _declarer(sheet, members, sender_id)
     contracts = _contracts(sheet, rows, period, declarer, by_name) if declarer else []
     if not sheet.ends_in_eof and not sheet.faults:
         sheet.fault(None, "", "The last row must be EOF. Without it the file may have been cut short.")
     findings = [_as_finding(fault) for fault in sheet.faults]
     if declarer:
-        own = [each.id for each in members.values() if each.settled_as == declarer.id]
-        cut = inputs.all_there_is(now)
+        own = generators_of(declarer.id, members)
+        cut = inputs.as_it_stands(now) if is_trial else inputs.all_there_is(now)
         allocations = inputs.allocations_of(period, cut, members, own)
-        customers = {each.customer_id for each in [*contracts, *allocations]}
-        hosted = [each.id for each in members.values() if each.host_id in customers]
+        compared = {*own, *(each.customer_id for each in [*contracts, *allocations])}
+        withheld = set(compared)
+        if publications().get(str(period)):
+            withheld -= {*own, *counterparties(declarer, period, own=own, allocations=allocations)}
+        if is_trial:
+            compared -= withheld
+        hosted = [
+            each.id for each in members.values() if each.host_id in compared and each.kind == EMBEDDED_CURTAILMENT
+        ]
         findings += check_declaration(
             contracts,
             allocations=allocations,
-            quantities=inputs.quantities_of(period, cut, members, only={*own, *customers, *hosted}),
+            quantities=inputs.quantities_of(period, cut, members, only={*compared, *hosted}),
             loss_warning_pct=dated.value_on("declaration_loss_warning_pct", period.last_date),
+            withheld=withheld,
         )
     return Checked(declarer, period, contracts, findings)
 
@@ -107,14 +143,26 @@ def _names(members: Mapping[int, Member]) -> dict[str, Member]:
     return by_name | {_fold(member.code): member for member in members.values()}
 
 
-def _declarer(
-    sheet: Sheet, members: Mapping[int, Member], by_name: Mapping[str, Member], sender_id: int | None
-) -> Member | None:
+def _declarer_named(text: str, members: Mapping[int, Member]) -> Member | None:
+    named = _names(members).get(_fold(text))
+    return members.get(named.settled_as) if named and generators_of(named.settled_as, members) else None
+
+
+def _named_in_text(content: bytes, members: Mapping[int, Member]) -> Member | None:
+    """A file whose table cannot be read is still a faulty declaration, if cell B1 tells whose."""
+    try:
+        first_rows = [cells for grid in text_grids(content) for _, cells in islice(grid.rows(), 1)]
+    except Unreadable:
+        return None
+    return next(
+        filter(None, (_declarer_named(tidy(cells[1]), members) for cells in first_rows if len(cells) > 1)), None
+    )
+
+
+def _declarer(sheet: Sheet, members: Mapping[int, Member], sender_id: int | None) -> Member | None:
     text = next((title[1] for title in sheet.titles if len(title) > 1 and title[1]), "")
-    named = by_name.get(_fold(text))
-    declarer = members.get(named.settled_as) if named else None
-    if not declarer or not any(each.kind == GENERATOR and each.settled_as == declarer.id for each in members.values()):
-        sheet.fault(1, "B1", f"'{text}' is not the code or name of an IMEM generator or portfolio.")
+    if not (declarer := _declarer_named(text, members)):
+        sheet.fault(1, "B1", f"{quoted(text)} is not the code or name of an IMEM generator or portfolio.")
     elif sender_id not in (None, declarer.id):
         sheet.fault(1, "B1", f"only {declarer} can declare in that name.")
     else:
@@ -131,9 +179,9 @@ def _contracts(
         if Period.of(row[DATE]) != period:
             sheet.fault(row.number, DATE, f"{format_day(row[DATE])} is not in {period.label}, as the other rows are.")
         elif not generator or generator.kind != GENERATOR or generator.settled_as != declarer.id:
-            sheet.fault(row.number, GENERATOR_NAME, f"'{row[GENERATOR_NAME]}' is not a generator of {declarer}.")
+            sheet.fault(row.number, GENERATOR_NAME, f"{quoted(row[GENERATOR_NAME])} is not a generator of {declarer}.")
         elif not customer or not customer.is_customer:
-            sheet.fault(row.number, CUSTOMER, f"'{row[CUSTOMER]}' is not the code or name of an IMEM customer.")
+            sheet.fault(row.number, CUSTOMER, f"{quoted(row[CUSTOMER])} is not the code or name of an IMEM customer.")
         else:
             slot = (row[DATE], row[INTERVAL])
             contract = Contract(slot, generator.id, customer.id, row[GENERATOR_MWH], row[CUSTOMER_MWH], row.number)

@@ -25,11 +25,17 @@ SOURCES: dict[str, type[Model]] = {
     "prices": Price,
     "quantities": Quantity,
 }
+LAST_POSSIBLE_ID = 2**63 - 1
 
 
 @transaction.atomic
 def all_there_is(now: datetime) -> Cut:
     return Cut.take(SOURCES, now=now)
+
+
+def as_it_stands(now: datetime) -> Cut:
+    """For a page, which need not be repeatable and must not wait for a load under way."""
+    return Cut(now, now, {model._meta.label_lower: LAST_POSSIBLE_ID for model in SOURCES.values()})
 
 
 def members_of(period: Period) -> dict[int, Member]:

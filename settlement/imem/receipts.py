@@ -10,6 +10,7 @@ from settlement.imem.rules.checks import Finding
 from settlement.imem.rules.contracts import ContractBasis, Fate, Standing
 from settlement.imem.selectors.declarers import declarations_due_at, standing_of
 
+MANUAL = "IMEM Billing and Settlements Manual"
 FATES = {
     Fate.COUNTS: ("Accepted", "good"),
     Fate.FAULTY: ("Rejected", "bad"),
@@ -90,7 +91,7 @@ def receipt_text(submission: Submission) -> str:
         "Result": receipt.label,
     }
     paragraphs = [
-        ["Ex-Post Contract Quantity declaration (IMEM Billing and Settlements Manual 3.2)"],
+        [f"Ex-Post Contract Quantity declaration ({MANUAL} 3.2)"],
         [f"{label}: {value}" for label, value in facts.items()],
         [receipt.meaning],
         finding_lines(receipt.findings),

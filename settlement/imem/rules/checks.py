@@ -1,15 +1,15 @@
 """The rules that a declaration must keep (BSM 3.2.2, ruling I2)."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from decimal import ROUND_DOWN, Decimal
 from typing import NamedTuple
 
 from core.hours import Slot, format_slots
 from core.money import ZERO, format_quantity
 from settlement.imem.rules.market import GRID_CURTAILMENT, Contract, Quantities
 
-SHOWN_STEP = Decimal("0.000001")
+MWH_STEP = Decimal("0.000001")  # the finest that a file can state
 
 
 class Finding(NamedTuple):
@@ -22,20 +22,28 @@ class Finding(NamedTuple):
 
 
 def check_declaration(
-    declared: Sequence[Contract], *, allocations: Iterable[Contract], quantities: Quantities, loss_warning_pct: Decimal
+    declared: Sequence[Contract],
+    *,
+    allocations: Iterable[Contract],
+    quantities: Quantities,
+    loss_warning_pct: Decimal,
+    withheld: Collection[int] = (),
 ) -> list[Finding]:
-    """Check one declarer's rows. `allocations` are its own ex-ante ones."""
+    """Check one declarer's rows. `allocations` are its own ex-ante ones.
+
+    No finding states a quantity of the members in `withheld`, which the declarer has no right to see.
+    """
     findings = [
         *(finding for each in declared for finding in _row_findings(each, quantities, loss_warning_pct)),
-        *_curtailment_findings(declared, list(allocations), quantities),
-        *_generator_findings(declared, quantities),
-        *_customer_findings(declared, quantities),
+        *_curtailment_findings(declared, list(allocations), quantities, withheld),
+        *_generator_findings(declared, quantities, withheld),
+        *_customer_findings(declared, quantities, withheld),
     ]
     return sorted(findings, key=lambda finding: (finding.is_warning, finding.row or 0, finding.clause))
 
 
 def _mwh(quantity: Decimal) -> str:
-    return f"{format_quantity(quantity.quantize(SHOWN_STEP))} MWh"
+    return f"{format_quantity(quantity.quantize(MWH_STEP))} MWh"
 
 
 def _row_findings(each: Contract, quantities: Quantities, loss_warning_pct: Decimal) -> Iterator[Finding]:
@@ -58,7 +66,7 @@ def _row_findings(each: Contract, quantities: Quantities, loss_warning_pct: Deci
 
 
 def _curtailment_findings(
-    declared: Sequence[Contract], allocations: Sequence[Contract], quantities: Quantities
+    declared: Sequence[Contract], allocations: Sequence[Contract], quantities: Quantities, withheld: Collection[int]
 ) -> Iterator[Finding]:
     """A pair and hour that the file leaves out is zero, so these go by the allocations as well as by the rows."""
 
@@ -79,7 +87,7 @@ def _curtailment_findings(
         sides = f"{_mwh(row.generator_mwh)} and {_mwh(row.customer_mwh)}"
         if metered and allocated_mwh and metered.metered_mwh < allocated_mwh:
             output = max(metered.metered_mwh, ZERO)
-            least = [abs(mwh) * output / allocated_mwh for mwh in (allocation.generator_mwh, allocation.customer_mwh)]
+            least = [(abs(mwh) * output / allocated_mwh).quantize(MWH_STEP, ROUND_DOWN) for mwh in allocation[3:5]]
             load = quantities.load_mwh(customer_id, slot)
             # In an hour under (g), no declaration could pass if (d) asked for more than the load.
             if not is_scheduled and load is not None:
@@ -89,6 +97,8 @@ def _curtailment_findings(
                     f"{pair}: the generator metered {_mwh(output)} of the {_mwh(allocated_mwh)} allocated, so "
                     f"this resource gets at least {_mwh(least[0])} and {_mwh(-least[1])}, not {sides}."
                 )
+                if generator_id in withheld or customer_id in withheld:
+                    text = f"{pair}: {sides} is less than this resource's share of what the generator metered."
                 yield Finding(row.row, "3.2.2(d)", text)
         elif is_scheduled and row[3:5] != allocation[3:5]:
             text = (
@@ -98,34 +108,48 @@ def _curtailment_findings(
             yield Finding(row.row, "3.2.2(c)", text)
 
 
-def _generator_findings(declared: Sequence[Contract], quantities: Quantities) -> Iterator[Finding]:
+def _generator_findings(
+    declared: Sequence[Contract], quantities: Quantities, withheld: Collection[int]
+) -> Iterator[Finding]:
     sums = _sums((each.generator_id, each.slot, each.generator_mwh, each.row) for each in declared)
+    unknown = defaultdict(list)
     for (generator_id, slot), (mwh, rows) in sums.items():
         metered = quantities.get(generator_id, slot)
-        if metered is None or mwh > max(metered.metered_mwh, ZERO):
+        if metered is None:
+            unknown[generator_id].append(slot)
+        elif mwh > max(metered.metered_mwh, ZERO):
             where = f"{quantities.members[generator_id].code}, {format_slots([slot])}: {_mwh(mwh)} declared{_in(rows)}"
-            if metered is None:
-                yield Finding(
-                    rows[0], "3.2.2(f)", f"{where} cannot be checked: no quantity is on record.", is_warning=True
-                )
-            else:
-                yield Finding(rows[0], "3.2.2(f)", f"{where} is more than the {_mwh(metered.metered_mwh)} metered.")
+            limit = "it" if generator_id in withheld else f"the {_mwh(metered.metered_mwh)}"
+            yield Finding(rows[0], "3.2.2(f)", f"{where} is more than {limit} metered.")
+    yield from _unchecked("3.2.2(f)", unknown, quantities, withheld)
 
 
-def _customer_findings(declared: Sequence[Contract], quantities: Quantities) -> Iterator[Finding]:
+def _customer_findings(
+    declared: Sequence[Contract], quantities: Quantities, withheld: Collection[int]
+) -> Iterator[Finding]:
     sums = _sums((each.customer_id, each.slot, -each.customer_mwh, each.row) for each in declared)
+    unknown = defaultdict(list)
     for (customer_id, slot), (mwh, rows) in sums.items():
         load = quantities.load_mwh(customer_id, slot)
-        if quantities.is_scheduled_to_curtail(customer_id, slot) or (load is not None and mwh <= abs(load)):
-            continue
-        where = f"{quantities.members[customer_id].code}, {format_slots([slot])}: {_mwh(mwh)} declared{_in(rows)}"
         if load is None:
-            yield Finding(rows[0], "3.2.2(g)", f"{where} cannot be checked: no quantity is on record.", is_warning=True)
-        elif customer_id in quantities.resources_by_host:
-            text = f"{where} is more than its load of {_mwh(abs(load))}, with what its embedded resources curtailed."
-            yield Finding(rows[0], "3.2.2(g), (h)", text)
-        else:
-            yield Finding(rows[0], "3.2.2(g)", f"{where} is more than its load of {_mwh(abs(load))}.")
+            unknown[customer_id].append(slot)
+        elif mwh > abs(load) and not quantities.is_scheduled_to_curtail(customer_id, slot):
+            where = f"{quantities.members[customer_id].code}, {format_slots([slot])}: {_mwh(mwh)} declared{_in(rows)}"
+            text = f"{where} is more than its load" + ("" if customer_id in withheld else f" of {_mwh(abs(load))}")
+            if customer_id in quantities.resources_by_host:
+                yield Finding(rows[0], "3.2.2(g), (h)", f"{text}, with what its embedded resources curtailed.")
+            else:
+                yield Finding(rows[0], "3.2.2(g)", f"{text}.")
+    yield from _unchecked("3.2.2(g)", unknown, quantities, withheld)
+
+
+def _unchecked(
+    clause: str, unknown: dict[int, list[Slot]], quantities: Quantities, withheld: Collection[int]
+) -> Iterator[Finding]:
+    for member_id, slots in unknown.items():
+        cause = "its quantities are not open to you" if member_id in withheld else "no quantity is on record"
+        text = f"{quantities.members[member_id].code} was not checked for {format_slots(slots)}: {cause}."
+        yield Finding(None, clause, text, is_warning=True)
 
 
 def _sums(

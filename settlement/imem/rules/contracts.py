@@ -51,6 +51,9 @@ class Standing:
     open_until: datetime | None
     fates: Mapping[int, Fate]
 
+    def is_open(self, now: datetime) -> bool:
+        return self.open_until is not None and now <= self.open_until
+
 
 def standing(filings: Iterable[Filing], *, due_at: datetime) -> Standing:
     """The first file on time counts. If it is faulty, one correction may follow within 24 hours, or all is zero."""

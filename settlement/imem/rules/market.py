@@ -38,6 +38,11 @@ class Member(NamedTuple):
         return f"{self.name} ({self.code})"
 
 
+def generators_of(declarer_id: int, members: Mapping[int, Member]) -> list[int]:
+    """Return a portfolio's generators, or else the generator itself. Whoever has none does not declare."""
+    return [each.id for each in members.values() if each.kind == GENERATOR and each.settled_as == declarer_id]
+
+
 class Metered(NamedTuple):
     metered_mwh: Decimal
     adjusted_mwh: Decimal

@@ -1,5 +1,5 @@
 """The IMEM files. Importing a module registers its tables."""
 
-from settlement.imem.tables import allocations, quantities, rates, submissions
+from settlement.imem.tables import allocations, amounts, quantities, rates, submissions
 
-__all__ = ["allocations", "quantities", "rates", "submissions"]
+__all__ = ["allocations", "amounts", "quantities", "rates", "submissions"]

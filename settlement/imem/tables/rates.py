@@ -1,7 +1,7 @@
 """The generation-rates file."""
 
 from accounts.selectors import participants_by_code
-from core.areas import Area
+from core.areas import Area, Market
 from core.loading import Loading, Table, register
 from core.sheets import Layout, columns
 from settlement.imem.models import GenerationRate
@@ -19,7 +19,9 @@ def load_rates(loading: Loading) -> None:
     known = participants_by_code()
     for row in loading.rows():
         utility = loading.look_up(row, "utility", known, "participant")
-        if utility and loading.is_first(row, "period", utility.pk, row["period"], row["source"]):
+        if utility and Market.IMEM not in utility.markets:
+            loading.fault(row, "utility", f"{utility.code} is not an IMEM member.")
+        elif utility and loading.is_first(row, "period", utility.pk, row["period"], row["source"]):
             key = {"utility": utility, "period": row["period"], "source": row["source"]}
             last = GenerationRate.objects.filter(**key).order_by("id").last()
             rate = GenerationRate(

@@ -1,0 +1,1 @@
+"""The IMEM pages of the portal."""
