@@ -1,6 +1,7 @@
 """What the pages show of a period's surplus: the reserve's working, and charts of where the money went."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -43,7 +44,7 @@ def destination_chart(run: Run, retention: Retention, *, width: int) -> SafeStri
         drawn.append(
             (f"{len(rest)} more", sum((each[1] for each in rest), ZERO), sum((each[2] for each in rest), ZERO))
         )
-    reserve = "Released by the reserve" if retention.growth < 0 else "Kept in the reserve"
+    reserve = "Taken from the reserve" if retention.growth < 0 else "Kept in the reserve"
     return series_chart(
         title="Where the surplus went",
         labels=["Reserve", *(each[0] for each in drawn)],
@@ -60,22 +61,24 @@ def destination_chart(run: Run, retention: Retention, *, width: int) -> SafeStri
 
 def reserve_charts(past: Sequence[PastSurplus], settled: Sequence[Surplus]) -> list[SafeString]:
     """A period from before the first run has no target and no distribution on record."""
-    rows = [*past, *settled][-MOST_PERIODS_DRAWN:]
+    rows: list[PastSurplus | Surplus] = [*past, *settled]
 
-    def values(name: str) -> list[Decimal | None]:
-        return [getattr(row, name, None) for row in rows]
+    def chart(title: str, drawn: Sequence[PastSurplus | Surplus], **series: Series) -> SafeString:
+        drawn = drawn[-MOST_PERIODS_DRAWN:]
+        filled = [replace(each, values=[getattr(row, name, None) for row in drawn]) for name, each in series.items()]
+        return series_chart(title=title, labels=[row.period for row in drawn], series=filled, unit="₱", width=480)
 
-    charts = {
-        "The reserve against its target": [
-            Series("Closing reserve", values("closing_reserve"), kind="bar"),
-            Series("Target", values("target"), kind="step", tone="warn", dashed=True),
-        ],
-        "Surplus and distribution": [
-            Series("Surplus", values("surplus"), kind="bar", tone="info"),
-            Series("Distributed", values("distributed"), kind="bar", tone="brand"),
-        ],
-    }
-    labels = [row.period for row in rows]
     return [
-        series_chart(title=title, labels=labels, series=each, unit="₱", width=480) for title, each in charts.items()
+        chart(
+            "The reserve against its target",
+            [row for row in rows if row.closing_reserve is not None],
+            closing_reserve=Series("Closing reserve", (), kind="bar"),
+            target=Series("Target", (), kind="step", tone="warn", dashed=True),
+        ),
+        chart(
+            "Surplus and distribution",
+            rows,
+            surplus=Series("Surplus", (), kind="bar", tone="info"),
+            distributed=Series("Distributed", (), kind="bar", tone="brand"),
+        ),
     ]

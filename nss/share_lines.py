@@ -62,10 +62,16 @@ def lines_of(
 
 
 def _origin(retention: Retention) -> str:
+    if not retention.distributed:
+        return (
+            f"Nothing is shared, as the reserve closes at {format_peso(retention.closing_reserve)}, not above its "
+            f"target of {format_peso(retention.target)}."
+        )
     corrections = f", with corrections of {format_peso(retention.corrections)}," if retention.corrections else ""
     return (
-        f"What is shared is all by which the opening reserve of {format_peso(retention.opening_reserve)}{corrections} "
-        f"and the surplus of {format_peso(retention.surplus)} exceed the target of {format_peso(retention.target)}."
+        f"What is shared is the amount by which the opening reserve of {format_peso(retention.opening_reserve)}"
+        f"{corrections} and the surplus of {format_peso(retention.surplus)} exceed the target of "
+        f"{format_peso(retention.target)}."
     )
 
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Q
 
 from core.areas import Market
 from core.fields import as_json
@@ -44,8 +45,14 @@ class WesmCalculator(Calculator):
         return dict(as_json(basis | {part.name: part.gather(period, cut) for part in parts.PARTS}))
 
     def has_changed(self, period: Period, *, billed: Basis, current: Basis) -> bool:
-        unused = Cut.restored(current["cut"]).rows_unused_by(Cut.restored(billed["cut"]), Trading)
-        return unused.filter(date__range=(period.first_date, period.last_date)).exists()
+        """A re-run looks at trading rows alone. A run under review also looks at what its parts rest on."""
+        earlier, cut = Cut.restored(billed["cut"]), Cut.restored(current["cut"])
+        present = [part for part in parts.PARTS if part.name in current]
+        if any(billed.get(part.name) != current[part.name] for part in present):
+            return True
+        hourly = [Trading, *(model for part in present for model in part.sources.values() if hasattr(model, "date"))]
+        in_period = Q(date__range=(period.first_date, period.last_date))
+        return any(cut.rows_unused_by(earlier, model).filter(in_period).exists() for model in hourly)
 
     def calculate(self, period: Period, basis: Basis) -> Calculation:
         data = PeriodData(period, basis)

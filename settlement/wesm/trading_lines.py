@@ -12,7 +12,7 @@ from settlement.wesm.period_data import PeriodData
 from settlement.wesm.rules.market import Member
 
 CODES = ("energy", "line_rental")
-NSS_RULES = "Rules for the Distribution of Net Settlement Surplus"
+NSS_RULES = "ERC Rules for the Distribution of Net Settlement Surplus"
 MEMBER = Heading("member", "Member", "text")
 DATE = Heading("date", "Date", "date")
 AMOUNT = Heading("amount", "Amount, unrounded", "amount")

@@ -17,6 +17,7 @@ from operations.replay.engine import InputFile, Replay
 from operations.replay.outputs import holds
 from operations.replay.results import surplus as results
 from settlement.runs.models import Run
+from settlement.runs.review import has_newer_inputs
 from settlement.runs.services.preparing import repeat_run
 from tests.support.market import moment
 from tests.support.wesm import (
@@ -121,7 +122,7 @@ def test_when_nobody_paid_line_rental_the_money_is_held_and_staff_are_told():
 def test_the_reserve_bears_a_reruns_net_difference_before_the_distribution():
     gen, dua, dub = small_market(periods=(MAY, JUNE))
     load_history(("2026-04", 100_000, 10_000))
-    # One correction misses the final's deadline of 11 June, and the other comes after the statement.
+    # One correction misses the final's deadline of 10 June, and the other comes after the statement.
     first_hour = [(date(2026, 5, 1), 1)]
     load_period(MAY, {dua: hour(-2, -2500, -130)}, slots=first_hour, received_at=moment("2026-06-12"))
     load_period(MAY, {gen: hour(3, 4000)}, slots=first_hour, received_at=moment("2026-06-20"))
@@ -132,7 +133,10 @@ def test_the_reserve_bears_a_reruns_net_difference_before_the_distribution():
     assert (amounts(dua, JUNE)["adjustment"], amounts(gen, JUNE)["adjustment"]) == ("-600.00", "1000.00")
     assert "adjustment" not in amounts(dub, JUNE)  # May's rebates stand, though DUA's key would have grown
     assert settled(JUNE) == (29_760, 6440, 10_000 - 400 + 29_760 - 6440, 6440, Decimal("77.50"))
+    last = Surplus.objects.last().run
+    assert not has_newer_inputs(last, now=JUNE_IS_FINAL)
     set_rate("tbill_91_pct", 1)
+    assert has_newer_inputs(last, now=JUNE_IS_FINAL)
     assert [repeat_run(run) for run in Run.objects.all()] == [[]] * 4
 
 
