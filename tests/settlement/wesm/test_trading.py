@@ -2,15 +2,17 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
+from core.errors import RefusedError
 from core.sheets import BadFile
 from operations.replay.outputs import holds
 from settlement.hourly import hours_of
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Run
 from settlement.wesm.models import Trading
-from tests.support.market import load_rows, make_participant, moment
-from tests.support.wesm import MAY, amounts, hour, indirect_market, load_period, make_member, play, small_market
+from tests.support.market import approve_all, load_rows, make_participant, moment
+from tests.support.wesm import JUNE, MAY, amounts, hour, indirect_market, load_period, make_member, play, small_market
 
 pytestmark = pytest.mark.django_db
 
@@ -69,3 +71,31 @@ def test_only_a_member_with_a_meter_or_earlier_rows_must_have_every_hour():
         "Example Nsp (NSP): no trading row fo",
         "Example Ind (IND): its default suppl",
     ]
+
+
+def test_an_approved_estimate_fills_a_gap_and_an_adjustment_corrects_it(client, officer, second_officer, set_clock):
+    small_market(periods=(MAY, JUNE))
+    late, now = make_member("DUC"), moment("2026-06-01")
+    load_period(MAY, {late: hour(-1, -100)}, slots=[slot for slot in MAY.slots if slot != (DAY, 7)])
+    load_period(JUNE, {late: hour(0, 0)})
+    # DAY is a Friday: the Thursday before is a like day, and the Saturday after is not.
+    load_period(MAY, {late: hour(-1, -400)}, slots=[(date(2026, 4, 30), 7), (date(2026, 5, 2), 7)])
+    period_page = reverse("admin:market_period", args=[MarketPeriod.objects.get(name="2026-05").pk])
+    estimate_page = f"{period_page}trading/{late.pk}/estimate/"
+    set_clock(now)
+    client.force_login(officer)
+
+    assert estimate_page in client.get(period_page).text
+    assert "−₱200.00" in client.get(estimate_page).text
+    assert "An estimate waits for approval" in client.post(estimate_page, {"reason": "Link down"}, follow=True).text
+    assert "already waits" in client.post(estimate_page, {"reason": "Again"}).text
+    with pytest.raises(RefusedError, match="another officer"):
+        approve_all(by=officer, now=now)
+    approve_all(by=second_officer, now=now)
+    assert "No hour is missing" in client.get(period_page).text
+
+    load_period(MAY, {late: hour(-1, -250)}, slots=[(DAY, 7)], received_at=moment("2026-06-20"))
+    play("2026-07-08", since=now)
+    assert late.documents.get(kind="final").is_interim
+    assert amounts(late) == {"energy": "-72700.00"}
+    assert amounts(late, JUNE, "preliminary") == {"adjustment": "-50.00"}

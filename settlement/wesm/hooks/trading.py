@@ -1,0 +1,29 @@
+"""A period's trading data on its page, and the approval of an estimate."""
+
+from typing import Any
+
+from core import approval, clock
+from core.areas import Market
+from core.slots import fills
+from core.web import SignedInRequest
+from settlement.runs.models import MarketPeriod
+from settlement.wesm.selectors.completeness import ESTIMATE, coverage, waiting_estimates
+from settlement.wesm.services.estimates import apply_estimate
+
+approval.register(approval.Kind(ESTIMATE, apply_estimate))
+
+
+@fills("period", "wesm/trading_card.html", place=20)
+def _trading_data(request: SignedInRequest, market_period: MarketPeriod) -> dict[str, Any] | None:
+    if market_period.market != Market.WESM:
+        return None
+    period = market_period.period
+    waiting = {each.payload["participant"]: each for each in waiting_estimates(period)}
+    covered = coverage(period, now=clock.now())
+    return {
+        "market_period": market_period,
+        "all_hours": len(period.slots),
+        "rows": [(each, waiting.get(each.member.id)) for each in covered],
+        "short": sum(bool(each.missing) for each in covered),
+        "estimated": sum(bool(each.estimated_hours) for each in covered),
+    }

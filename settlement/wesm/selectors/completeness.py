@@ -1,0 +1,81 @@
+"""Which trading rows a period still lacks, and what could stand in for them (ruling G7)."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db.models import Count, F, Func, IntegerField, Q, QuerySet
+
+from core.hours import Period, Slot, at, format_slots
+from core.models import Approval
+from metering.models import Cause
+from settlement.runs.cut import Cut
+from settlement.wesm import inputs
+from settlement.wesm.models import Trading
+from settlement.wesm.rules.estimates import Proposal, propose
+from settlement.wesm.rules.market import Member
+
+ESTIMATE = "wesm_estimate"
+LAST_POSSIBLE_ID = 2**63 - 1
+
+
+class Coverage(NamedTuple):
+    member: Member
+    hours: int
+    estimated_hours: int
+    missing: list[Slot]  # of the hours that have ended
+
+    @property
+    def missing_text(self) -> str:
+        return format_slots(self.missing)
+
+
+def as_it_stands(now: datetime) -> Cut:
+    """For a page, which need not be repeatable and must not wait for a load under way."""
+    return Cut(now, now, {Trading._meta.label_lower: LAST_POSSIBLE_ID})
+
+
+def coverage(period: Period, *, now: datetime) -> list[Coverage]:
+    """Return every member, those with gaps first. Only the rows of those are read."""
+    rows, slot = _rows(period, now=now), Func(F("date"), F("hour"), function="ROW", output_field=IntegerField())
+    counted = rows.values_list("participant").annotate(
+        hours=Count(slot, distinct=True), real=Count(slot, distinct=True, filter=~Q(cause=Cause.ESTIMATE))
+    )
+    counts = {pk: (hours, real) for pk, hours, real in counted}
+    members, ended = inputs.members_of(period, as_it_stands(now)), _ended(period, now)
+    all_hours = len(period.slots)
+    short = {pk for pk, each in members.items() if each.trades and counts.get(pk, (0, 0))[0] < all_hours}
+    held = set(rows.filter(participant__in=short).values_list("participant", "date", "hour"))
+    found = []
+    for pk, member in members.items():
+        hours, real = counts.get(pk, (0, 0))
+        missing = [each for each in ended if (pk, *each) not in held] if pk in short else []
+        found.append(Coverage(member, hours, hours - real, missing))
+    return sorted(found, key=lambda each: (not each.missing, not each.estimated_hours))
+
+
+def gaps_of(member_id: int, period: Period, *, now: datetime) -> list[Slot]:
+    held = set(_rows(period, now=now).filter(participant=member_id).values_list("date", "hour"))
+    return [slot for slot in _ended(period, now) if slot not in held]
+
+
+def proposals(member_id: int, period: Period, *, now: datetime) -> dict[Slot, Proposal]:
+    """Propose for each gap that the real rows of this period and the last can fill."""
+    real = {
+        slot: hour
+        for each in (period.shift(-1), period)
+        for slot, hour in inputs.trading_of(each, as_it_stands(now), [member_id])[member_id].items()
+        if hour.cause != Cause.ESTIMATE
+    }
+    return {slot: proposal for slot in gaps_of(member_id, period, now=now) if (proposal := propose(slot, real))}
+
+
+def waiting_estimates(period: Period) -> QuerySet[Approval]:
+    return Approval.objects.filter(kind=ESTIMATE, state=Approval.State.WAITING, payload__period=str(period))
+
+
+def _rows(period: Period, *, now: datetime) -> QuerySet[Trading]:
+    return Trading.objects.filter(date__range=(period.first_date, period.last_date), received_at__lte=now)
+
+
+def _ended(period: Period, now: datetime) -> list[Slot]:
+    return [slot for slot in period.slots if at(*slot) <= now]
