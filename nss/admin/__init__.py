@@ -1,5 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
 
-from nss.admin import surplus
+from nss.admin import indicative, surplus
 
-__all__ = ["surplus"]
+__all__ = ["indicative", "surplus"]

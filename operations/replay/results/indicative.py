@@ -3,20 +3,12 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from nss.rules.indicative import by_hour
+from nss.indicative_page import AVERAGE_COLUMNS, HOURLY_COLUMNS, average_rows, hourly_rows
 from nss.selectors.indicative import intervals_between
 from operations.replay.results.table import ResultTable
 
 
 def tables(now: datetime) -> Iterator[ResultTable]:
     intervals = intervals_between(date.min, date.max, as_of=now)
-    averages = [(each.end_at, each.region, each.average_price) for each in intervals if each.totals.load_mw]
-    yield ResultTable("lwap.csv", "interval_end region php_per_mwh", averages)
-    yield ResultTable(
-        "indicative-surplus.csv",
-        "date hour amount energy loss congestion other complete",
-        [
-            (*slot, *surplus, surplus.other, "no" if lacks else "yes")
-            for slot, (surplus, lacks) in by_hour(intervals).items()
-        ],
-    )
+    yield ResultTable("lwap.csv", AVERAGE_COLUMNS, average_rows(intervals))
+    yield ResultTable("indicative-surplus.csv", HOURLY_COLUMNS, hourly_rows(intervals))
