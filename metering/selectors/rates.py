@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from accounts.models import Grid, Participant
 from core.calendar import holidays_between
@@ -18,10 +18,21 @@ KWH_PER_MWH = 1000
 class Tariffs:
     """The time-of-use rates of a range of dates, as they were known at a given time."""
 
-    def __init__(self, grid_ids: Collection[int], first_date: date, last_date: date, *, as_of: datetime) -> None:
-        self._holidays = holidays_between(first_date, last_date)
+    def __init__(
+        self,
+        grid_ids: Collection[int],
+        first_date: date,
+        last_date: date,
+        *,
+        as_of: datetime,
+        among: QuerySet[Tariff] | None = None,
+        holidays: Collection[date] | None = None,
+    ) -> None:
+        """A run that is to be repeated gives the rows and the holidays that it pinned."""
+        self._holidays = holidays_between(first_date, last_date) if holidays is None else holidays
         self._tariffs: dict[tuple[int, str, int], list[Tariff]] = defaultdict(list)
-        rows = Tariff.objects.filter(grid__in=grid_ids, from_date__lte=last_date, received_at__lte=as_of)
+        rows = Tariff.objects.all() if among is None else among
+        rows = rows.filter(grid__in=grid_ids, from_date__lte=last_date, received_at__lte=as_of)
         for tariff in rows.order_by("-from_date", "-received_at", "-id"):
             self._tariffs[tariff.grid_id, tariff.days, tariff.hour].append(tariff)
 

@@ -1,5 +1,10 @@
 """Portal routes."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from settlement.wesm.views import must_run
+
+urlpatterns = [
+    path("gpi/", must_run.price_index, name="price_index"),
+    path("must-run/", must_run.my_must_run, name="my_must_run"),
+]

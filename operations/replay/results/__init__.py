@@ -1,5 +1,13 @@
 """The tables that a replay writes, a module for each part of the product."""
 
-from operations.replay.results import bids, contracts, documents, indicative, payouts, surplus
+from operations.replay.results import bids, contracts, documents, gpi, indicative, payouts, surplus
 
-SOURCES = (bids.tables, documents.tables, contracts.tables, indicative.tables, surplus.tables, payouts.tables)
+SOURCES = (
+    bids.tables,
+    documents.tables,
+    contracts.tables,
+    gpi.tables,
+    indicative.tables,
+    surplus.tables,
+    payouts.tables,
+)

@@ -1,5 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
 
-from settlement.wesm.admin import estimates
+from settlement.wesm.admin import estimates, gpi, must_run, resources
 
-__all__ = ["estimates"]
+__all__ = ["estimates", "gpi", "must_run", "resources"]

@@ -1,5 +1,6 @@
 """Tables."""
 
+from settlement.wesm.models.must_run import Compliance, Designation, Instruction, RegisteredResource, ResourceOwner
 from settlement.wesm.models.trading import Trading
 
-__all__ = ["Trading"]
+__all__ = ["Compliance", "Designation", "Instruction", "RegisteredResource", "ResourceOwner", "Trading"]
