@@ -9,16 +9,19 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 
 from core import agenda
-from core.models import Mail
+from core.models import Mail, StoredFile
 
 PERMANENT_FAILURE = 500
 
 
-def queue_mail(*, recipients: Iterable[str], subject: str, body: str, now: datetime) -> None:
+def queue_mail(
+    *, recipients: Iterable[str], subject: str, body: str, now: datetime, attachment: StoredFile | None = None
+) -> None:
     """Queue one message for each address. A line break in the subject becomes a space."""
     one_line = " ".join(subject.split())[:300]
     addresses = sorted({address.lower() for address in recipients if address})
-    if Mail.objects.bulk_create(Mail(recipient=to, subject=one_line, body=body, queued_at=now) for to in addresses):
+    mails = [Mail(recipient=to, subject=one_line, body=body, attachment=attachment, queued_at=now) for to in addresses]
+    if Mail.objects.bulk_create(mails):
         agenda.wake()
 
 
@@ -26,8 +29,11 @@ def send(mail: Mail, *, now: datetime) -> None:
     """Hand a message to the mail server. If a crash makes it go twice, both copies have the same Message-ID."""
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     headers = {"Message-ID": f"<tuos.{mail.pk}.{mail.queued_at.timestamp():.0f}@{domain}>"}
+    message = EmailMessage(mail.subject, mail.body, to=[mail.recipient], headers=headers)
+    if mail.attachment:
+        message.attach(mail.attachment.name, bytes(mail.attachment.content))
     try:
-        EmailMessage(mail.subject, mail.body, to=[mail.recipient], headers=headers).send()
+        message.send()
     except smtplib.SMTPRecipientsRefused as error:
         _give_up_or_retry(mail, code=min(code for code, _ in error.recipients.values()))
     except smtplib.SMTPDataError as error:

@@ -2,6 +2,8 @@
 
 from django.db import models
 
+from core.models.files import StoredFile
+
 
 class DutyRecord(models.Model):
     """How one task last ended. It is committed together with the task's work."""
@@ -37,6 +39,7 @@ class Mail(models.Model):
     recipient = models.EmailField()
     subject = models.CharField(max_length=300)
     body = models.TextField()
+    attachment = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     queued_at = models.DateTimeField()
     sent_at = models.DateTimeField(null=True)
     refused = models.BooleanField(default=False, help_text="The mail server refused it for good.")
