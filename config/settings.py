@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "settlement.runs",
     "settlement.imem",
     "settlement.wesm",
+    "settlement.delivery",
     "nss",
     "prudential",
     "operations",

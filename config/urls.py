@@ -19,6 +19,7 @@ urlpatterns = [
     path("", include("settlement.runs.urls")),
     path("", include("settlement.imem.urls")),
     path("", include("settlement.wesm.urls")),
+    path("", include("settlement.delivery.urls")),
     path("", include("nss.urls")),
     path("", include("prudential.urls")),
     path("", include("operations.urls")),

@@ -18,6 +18,7 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos demo [--port N] [--reset]          run a fictional market to look around in
   ./tuos serve [--port N] [--bind ADDRESS]  run your own market
   ./tuos createsuperuser                    make its first administrator
+  ./tuos sftp [--port N] [--bind ADDRESS]   serve SFTP for it (or: serve --sftp-port N)
   ./tuos load ...                           load data files into it
   ./tuos replay FOLDER --until TIME --out FOLDER
                                             recompute a market from files, in a throw-away database
@@ -72,11 +73,25 @@ def _demo(arguments: list[str]) -> None:
 def _serve(arguments: list[str]) -> None:
     parser = _site_parser("serve", "Run your own market, on embedded servers or those in DATABASE_URL and REDIS_URL.")
     parser.add_argument("--bind", default="127.0.0.1", metavar="ADDRESS", help="where to listen (default: %(default)s)")
+    parser.add_argument(
+        "--sftp-port",
+        type=_port,
+        default=os.environ.get("TUOS_SFTP_PORT") or None,
+        metavar="PORT",
+        help="serve SFTP too (default: TUOS_SFTP_PORT, or else off)",
+    )
+    parser.add_argument(
+        "--sftp-bind",
+        default=os.environ.get("TUOS_SFTP_BIND") or "127.0.0.1",
+        metavar="ADDRESS",
+        help="where SFTP listens (default: %(default)s)",
+    )
     options = parser.parse_args(arguments)
     if options.bind.count(":") == 1:
         parser.error("--bind takes only the address; give the port with --port")
     servers.forget("TUOS_DEMO", "TUOS_THROWAWAY")
-    site.run(folder=folders.home() / "serve", bind=options.bind, port=options.port, setup_commands=[])
+    sftp = None if options.sftp_port is None else (options.sftp_bind, options.sftp_port)
+    site.run(folder=folders.home() / "serve", bind=options.bind, port=options.port, setup_commands=[], sftp=sftp)
 
 
 def _site_parser(command: str, description: str) -> argparse.ArgumentParser:

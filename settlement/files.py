@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.dispatch import Signal
 
 from core.locks import lock
 from core.models import StoredFile
@@ -20,6 +21,8 @@ from settlement.selectors import gathered_by
 
 Format = DocumentFile.Format
 Table = tuple[Sequence[str], Sequence[Sequence[Any]]]
+
+downloaded = Signal()  # sent with `document`, `name`, `by` and `now` when a user downloads one of its files
 
 LINE_HEADINGS = (
     "document",

@@ -18,10 +18,23 @@ LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 BACKGROUND_COMMANDS = (("worker", "auction"), ("worker", "default"), ("scheduler",))
 
 
-def run(*, folder: Path, bind: str, port: int | None, setup_commands: list[str], reset: bool = False) -> NoReturn:
-    """Run the site until a signal ends this process. `setup_commands` are Django's, run in turn before it opens."""
+def run(
+    *,
+    folder: Path,
+    bind: str,
+    port: int | None,
+    setup_commands: list[str],
+    reset: bool = False,
+    sftp: tuple[str, int] | None = None,
+) -> NoReturn:
+    """Run the site until a signal ends this process. `setup_commands` are Django's, run in turn before it opens.
+
+    `sftp` is the address and port of the SFTP server, if there is to be one.
+    """
     on_stop_signals(_stop)
     with servers.owning(folder) as supervisor, listen(bind=bind, port=port) as listener:
+        if sftp:
+            listen(bind=sftp[0], port=sftp[1], option="--sftp-port").close()
         if reset:
             folders.erase_data(folder)
         host, port = LOOPBACK_FOR.get(bind, bind), listener.getsockname()[1]
@@ -36,6 +49,8 @@ def run(*, folder: Path, bind: str, port: int | None, setup_commands: list[str],
             supervisor.run(django_program(command))
         servers.publish(folder, addresses | {"TUOS_BASE_URL": base_url})
 
+        if sftp:
+            supervisor.start(django_program("sftp", f"--bind={sftp[0]}", f"--port={sftp[1]}", name="sftp"))
         supervisor.start_and_await(web_program(listener), ready=lambda: _answers(host, port), timeout_seconds=120)
         for arguments in BACKGROUND_COMMANDS:
             supervisor.start(django_program(*arguments))
@@ -46,7 +61,7 @@ def run(*, folder: Path, bind: str, port: int | None, setup_commands: list[str],
             time.sleep(0.2)
 
 
-def listen(*, bind: str, port: int | None) -> socket.socket:
+def listen(*, bind: str, port: int | None, option: str = "--port") -> socket.socket:
     """Take the port now and hand it to gunicorn later: nobody else gets it meanwhile, and a restart refuses nobody."""
     family = socket.AF_INET6 if ":" in bind else socket.AF_INET
     for candidate in range(FIRST_PORT, FIRST_PORT + PORTS_TO_TRY) if port is None else [port]:
@@ -56,7 +71,7 @@ def listen(*, bind: str, port: int | None) -> socket.socket:
             if error.errno != errno.EADDRINUSE:
                 raise StackError(f"Cannot listen on {bind}, port {candidate}: {error.strerror}.") from error
     busy = f"Every port from {FIRST_PORT} to {candidate}" if port is None else f"Port {port}"
-    raise StackError(f"{busy} is in use. Choose another with --port.")
+    raise StackError(f"{busy} is in use. Choose another with {option}.")
 
 
 def django_program(*arguments: str, name: str = "") -> Program:

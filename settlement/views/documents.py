@@ -9,7 +9,7 @@ from accounts.access import anyone_signed_in, is_participant, portal_page
 from core import clock
 from core.hours import Period
 from core.web import SignedInRequest, download, paginate, period_from
-from settlement.files import file_of
+from settlement.files import downloaded, file_of
 from settlement.models import DocumentFile
 from settlement.models.documents import MONTHLY_KINDS
 from settlement.selectors import readable_documents
@@ -47,4 +47,5 @@ def document_file(request: SignedInRequest, token: UUID, file_format: str) -> Ht
     if file_format not in DocumentFile.Format.values:
         raise Http404("A document comes as PDF, CSV or XLSX.")
     file = file_of(found, file_format)
+    downloaded.send(DocumentFile, document=found, name=file.name, by=request.user, now=clock.now())
     return download(file.name, file.content)
