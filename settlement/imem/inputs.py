@@ -25,7 +25,6 @@ SOURCES: dict[str, type[Model]] = {
     "prices": Price,
     "quantities": Quantity,
 }
-LAST_POSSIBLE_ID = 2**63 - 1
 
 
 @transaction.atomic
@@ -34,8 +33,7 @@ def all_there_is(now: datetime) -> Cut:
 
 
 def as_it_stands(now: datetime) -> Cut:
-    """For a page, which need not be repeatable and must not wait for a load under way."""
-    return Cut(now, now, {model._meta.label_lower: LAST_POSSIBLE_ID for model in SOURCES.values()})
+    return Cut.as_it_stands(SOURCES, now=now)
 
 
 def members_of(period: Period) -> dict[int, Member]:

@@ -10,6 +10,8 @@ from django.db.models import Max, Model, Q, QuerySet
 from core.locks import lock
 from metering.models import Cause
 
+LAST_POSSIBLE_ID = 2**63 - 1
+
 
 @dataclass(frozen=True)
 class Cut:
@@ -30,6 +32,11 @@ class Cut:
             lock(f"table:{table}", shared=True)
             last_ids[model._meta.label_lower] = model._default_manager.aggregate(last=Max("pk"))["last"] or 0
         return cls(now, min(corrections_until or now, now), last_ids)
+
+    @classmethod
+    def as_it_stands(cls, sources: Mapping[str, type[Model]], *, now: datetime) -> "Cut":
+        """For a page, which need not be repeatable and must not wait for a load under way."""
+        return cls(now, now, {model._meta.label_lower: LAST_POSSIBLE_ID for model in sources.values()})
 
     def with_metering_until(self, moment: datetime) -> "Cut":
         return replace(self, metering_until=moment)

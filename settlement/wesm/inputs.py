@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import datetime
 
 from core.areas import Market
 from core.hours import Period, Slot
@@ -9,6 +10,10 @@ from settlement.runs import selectors
 from settlement.runs.cut import Cut
 from settlement.wesm.models import Trading
 from settlement.wesm.rules.market import UNMETERED_KINDS, Member, TradedHour
+
+
+def as_it_stands(now: datetime) -> Cut:
+    return Cut.as_it_stands({"trading": Trading}, now=now)
 
 
 def members_of(period: Period, cut: Cut) -> dict[int, Member]:

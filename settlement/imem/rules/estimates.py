@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from core.hours import Slot
 from core.money import ZERO
+from settlement.runs.rules import like_dates
 
-LIKE_DAYS = 3
 MWH_STEP = Decimal("0.001")
-SATURDAY = 5
 
 
 class Estimate(NamedTuple):
@@ -25,12 +24,9 @@ class Proposal(NamedTuple):
 
 def propose(slot: Slot, real: Mapping[Slot, Estimate]) -> Proposal | None:
     """Return the mean of the same hour on the three nearest like days: weekdays, or weekends. Failing those, any."""
-    day, hour = slot
-    known = [each for each, its_hour in real if its_hour == hour]
-    alike = [each for each in known if (each.weekday() >= SATURDAY) == (day.weekday() >= SATURDAY)]
-    nearest = sorted(alike or known, key=lambda each: (abs(each - day), each))[:LIKE_DAYS]
+    nearest = like_dates(slot, real)
     if not nearest:
         return None
-    columns = zip(*(real[each, hour] for each in nearest), strict=True)
+    columns = zip(*(real[each, slot[1]] for each in nearest), strict=True)
     means = ((sum(column, ZERO) / len(nearest)).quantize(MWH_STEP, ROUND_HALF_UP) for column in columns)
-    return Proposal(Estimate(*means), sorted(nearest))
+    return Proposal(Estimate(*means), nearest)

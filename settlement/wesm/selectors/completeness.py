@@ -8,14 +8,12 @@ from django.db.models import Count, F, Func, IntegerField, Q, QuerySet
 from core.hours import Period, Slot, at, format_slots
 from core.models import Approval
 from metering.models import Cause
-from settlement.runs.cut import Cut
 from settlement.wesm import inputs
 from settlement.wesm.models import Trading
 from settlement.wesm.rules.estimates import Proposal, propose
 from settlement.wesm.rules.market import Member
 
 ESTIMATE = "wesm_estimate"
-LAST_POSSIBLE_ID = 2**63 - 1
 
 
 class Coverage(NamedTuple):
@@ -29,11 +27,6 @@ class Coverage(NamedTuple):
         return format_slots(self.missing)
 
 
-def as_it_stands(now: datetime) -> Cut:
-    """For a page, which need not be repeatable and must not wait for a load under way."""
-    return Cut(now, now, {Trading._meta.label_lower: LAST_POSSIBLE_ID})
-
-
 def coverage(period: Period, *, now: datetime) -> list[Coverage]:
     """Return every member, those with gaps first. Only the rows of those are read."""
     rows, slot = _rows(period, now=now), Func(F("date"), F("hour"), function="ROW", output_field=IntegerField())
@@ -41,7 +34,7 @@ def coverage(period: Period, *, now: datetime) -> list[Coverage]:
         hours=Count(slot, distinct=True), real=Count(slot, distinct=True, filter=~Q(cause=Cause.ESTIMATE))
     )
     counts = {pk: (hours, real) for pk, hours, real in counted}
-    members, ended = inputs.members_of(period, as_it_stands(now)), _ended(period, now)
+    members, ended = inputs.members_of(period, inputs.as_it_stands(now)), _ended(period, now)
     all_hours = len(period.slots)
     short = {pk for pk, each in members.items() if each.trades and counts.get(pk, (0, 0))[0] < all_hours}
     held = set(rows.filter(participant__in=short).values_list("participant", "date", "hour"))
@@ -63,7 +56,7 @@ def proposals(member_id: int, period: Period, *, now: datetime) -> dict[Slot, Pr
     real = {
         slot: hour
         for each in (period.shift(-1), period)
-        for slot, hour in inputs.trading_of(each, as_it_stands(now), [member_id])[member_id].items()
+        for slot, hour in inputs.trading_of(each, inputs.as_it_stands(now), [member_id])[member_id].items()
         if hour.cause != Cause.ESTIMATE
     }
     return {slot: proposal for slot in gaps_of(member_id, period, now=now) if (proposal := propose(slot, real))}
