@@ -15,10 +15,10 @@ from core.web import SignedInRequest
 from nss.distribution import retention_of
 from nss.models import Surplus
 from nss.pictures import destination_chart
-from nss.selectors.rebates import is_wesm_member
 from nss.share_lines import INTEREST, REBATE
 from settlement.models import Document, Line
 from settlement.runs.models import MarketPeriod, Run
+from settlement.wesm.selectors.trading import is_wesm_member
 
 CARD_WIDTH = 620
 

@@ -3,12 +3,7 @@
 from django.db.models import F, QuerySet
 
 from accounts.models import User
-from core.areas import Market
 from nss.models import PassOn, Rebate
-
-
-def is_wesm_member(user: User) -> bool:
-    return user.participant is not None and Market.WESM in user.participant.markets
 
 
 def own_rebates(user: User) -> QuerySet[Rebate]:

@@ -8,7 +8,8 @@ from core.sheets import write_csv
 from core.web import SignedInRequest, download, paginate
 from nss.models import Surplus
 from nss.pictures import retention_context
-from nss.selectors.rebates import is_wesm_member, own_parts, own_rebates, schedule_of
+from nss.selectors.rebates import own_parts, own_rebates, schedule_of
+from settlement.wesm.selectors.trading import is_wesm_member
 
 SCHEDULE_HEADINGS = ("period", "pass_on_in", "participant", "name", "key", "spare_centavo", "amount")
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Model, Q
 
 from core.areas import Market
 from core.fields import as_json
@@ -50,7 +50,8 @@ class WesmCalculator(Calculator):
         present = [part for part in parts.PARTS if part.name in current]
         if any(billed.get(part.name) != current[part.name] for part in present):
             return True
-        hourly = [Trading, *(model for part in present for model in part.sources.values() if hasattr(model, "date"))]
+        hourly: list[type[Model]] = [Trading]
+        hourly += [model for part in present for model in part.sources.values() if hasattr(model, "date")]
         in_period = Q(date__range=(period.first_date, period.last_date))
         return any(cut.rows_unused_by(earlier, model).filter(in_period).exists() for model in hourly)
 

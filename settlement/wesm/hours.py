@@ -28,7 +28,7 @@ SUMMED = (*(each.name for each in HEADINGS[2:7]), "energy_php", "line_rental_php
 def hours_of_party(data: PeriodData, party: Member) -> Workings:
     """A supplier's hours include its indirect members'."""
     meters = [data.trading[member.id] for member in data.settled_by(party)]
-    uploads = {hour.upload_id for hours in meters for hour in hours.values()}
+    uploads = {hour.upload_id for hours in meters for hour in hours.values() if hour.upload_id}
     files = dict(Upload.objects.filter(pk__in=uploads).values_list("pk", "name"))
     headings, rows = list(HEADINGS), {}
     for slot in data.period.slots:

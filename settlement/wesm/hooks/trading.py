@@ -1,15 +1,17 @@
-"""A period's trading data on its page, and the approval of an estimate."""
+"""A period's trading data on its page and in the menu, and the approval of an estimate."""
 
 from typing import Any
 
-from core import approval, clock
+from core import approval, clock, menu
 from core.areas import Market
 from core.slots import fills
 from core.web import SignedInRequest
 from settlement.runs.models import MarketPeriod
 from settlement.wesm.selectors.completeness import ESTIMATE, coverage, waiting_estimates
+from settlement.wesm.selectors.trading import is_wesm_member
 from settlement.wesm.services.estimates import apply_estimate
 
+menu.register(menu.Entry(73, "Trading data", "trading_data", is_wesm_member))
 approval.register(approval.Kind(ESTIMATE, apply_estimate))
 
 

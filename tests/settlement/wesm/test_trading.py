@@ -11,7 +11,7 @@ from settlement.hourly import hours_of
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Run
 from settlement.wesm.models import Trading
-from tests.support.market import approve_all, load_rows, make_participant, moment
+from tests.support.market import approve_all, load_rows, make_participant, make_user, moment
 from tests.support.wesm import JUNE, MAY, amounts, hour, indirect_market, load_period, make_member, play, small_market
 
 pytestmark = pytest.mark.django_db
@@ -99,3 +99,17 @@ def test_an_approved_estimate_fills_a_gap_and_an_adjustment_corrects_it(client, 
     assert late.documents.get(kind="final").is_interim
     assert amounts(late) == {"energy": "-72700.00"}
     assert amounts(late, JUNE, "preliminary") == {"adjustment": "-50.00"}
+
+
+def test_a_member_reads_only_its_own_hours_and_only_once_they_are_published(client, set_clock):
+    *_, member, _ = indirect_market()
+    set_clock(moment("2026-06-01"))
+    client.force_login(make_user("member", participant=member))
+    assert "No trading data" in client.get("/trading/?period=2026-05&download").text
+
+    play("2026-06-01")
+
+    assert "−₱1,440.00" in client.get("/trading/").text
+    rows = client.get("/trading/?period=2026-05&download").getvalue().decode().splitlines()[1:]
+    assert [Decimal(row.split(",")[6]) for row in rows] == [-2] * 720
+    assert client.get("/trading/?period=2026-06").status_code == 404
