@@ -85,7 +85,7 @@ def allocations_of(
                 if upload_id != each.upload_id:
                     generator_mwh = customer_mwh = ZERO
                 found[key] = (each.upload_id, generator_mwh + each.generator_mw, customer_mwh + each.customer_mw)
-    return [Contract(*key, *sides) for key, (_, *sides) in sorted(found.items())]
+    return [Contract(*key, supplied, taken) for key, (_, supplied, taken) in sorted(found.items())]
 
 
 def declared_in(submission_ids: Collection[int], where: Q | None = None) -> list[Contract]:

@@ -57,7 +57,7 @@ def imem_declarations(request: SignedInRequest, pk: int) -> HttpResponse:
     )
 
 
-@staff_page("declarations/<int:pk>/", area=Area.BILLING)
+@staff_page("periods/declarations/<int:pk>/", area=Area.BILLING)
 def imem_declaration(request: SignedInRequest, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(readable_submissions(request.user), pk=pk)
     return pages.receipt_download(request, submission) or render_staff(
@@ -69,7 +69,7 @@ def imem_declaration(request: SignedInRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@staff_page("declarations/orders/<int:pk>/", area=Area.BILLING)
+@staff_page("periods/declarations/orders/<int:pk>/", area=Area.BILLING)
 def imem_ordered_file(request: SignedInRequest, pk: int) -> HttpResponseBase:
     file = StoredFile.objects.get(pk=get_object_or_404(Approval, kind=ORDER, pk=pk).payload["file"])
     return download(file.name, file.content)

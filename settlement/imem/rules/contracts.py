@@ -57,7 +57,8 @@ class Standing:
 
 def standing(filings: Iterable[Filing], *, due_at: datetime) -> Standing:
     """The first file on time counts. If it is faulty, one correction may follow within 24 hours, or all is zero."""
-    basis, counted_id, fates = ContractBasis.EX_ANTE, None, {}
+    basis, counted_id = ContractBasis.EX_ANTE, None
+    fates: dict[int, Fate] = {}
     open_until: datetime | None = due_at
     for filing in sorted(filings, key=lambda each: (each.is_ordered, each.received_at, each.id)):
         if filing.is_ordered:
