@@ -52,7 +52,12 @@ class MustRunPart(Part):
         self._indices: WeakKeyDictionary[PeriodData, Index] = WeakKeyDictionary()
 
     def gather(self, period: Period, cut: Cut) -> dict[str, Any]:
-        return price_index.pin(period, cut)
+        """The counts let a run under review notice a new rate or owner, whose rows belong to no one date."""
+        counts = {
+            "tariff_rows": cut.rows(Tariff).filter(from_date__lt=period.first_date).count(),
+            "owner_rows": cut.rows(ResourceOwner).filter(from_date__lte=period.last_date).count(),
+        }
+        return price_index.pin(period, cut) | counts
 
     def _index(self, data: PeriodData) -> Index:
         """Working it out reads a whole period's trading, so a run does that once."""

@@ -43,7 +43,11 @@ def my_must_run(request: SignedInRequest) -> HttpResponse:
     prices = index_of(run).prices() if run else {}
     result = run.results.filter(participant=request.user.participant).defer("lines").first() if run else None
     rows = [
-        (each, prices.get(each.hour), unrounded_payment([each], prices) if each.hour in prices else None)
+        (
+            each,
+            prices.get(each.hour),
+            unrounded_payment([each], prices) if each.hour in prices and not each.is_open else None,
+        )
         for each in hours
     ]
     context = {

@@ -12,6 +12,7 @@ from operations.replay.results import gpi as gpi_results
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Run
 from settlement.runs.services.preparing import repeat_run
+from settlement.wesm.calculator import all_there_is
 from settlement.wesm.selectors.gpi import index_so_far
 from settlement.wesm.services.resources import map_resources
 from tests.support.market import make_user, moment
@@ -72,6 +73,9 @@ def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(clie
     assert client.get(reverse("my_must_run")).status_code == 403
     client.force_login(make_user("gen", participant=gen))
     assert "₱4,000.16" in client.get(reverse("my_must_run")).text
+    page = client.get(gen.documents.get(kind="final", period="2026-06").get_absolute_url()).text
+    assert "Resolution 2015-06, 9.3" in page
+    assert f"{reverse('price_index')}?period=2026-06" in page
 
 
 def test_what_the_index_lacks_holds_only_a_period_with_must_run_energy_to_pay_in_that_hour(db):
@@ -127,3 +131,13 @@ def test_an_instruction_holds_the_run_for_its_compliance_once_it_has_an_owner(of
 
     map_resources(owners={"01EXAMPLE_G01": gen}, from_date=None, by=officer, now=at(DAY, 30))
     assert gaps(JUNE) == ["Example Gen (GEN): must-run compliance is not recorded for hour 1 of 3 Jun 2026."]
+
+
+def test_a_run_under_review_notices_a_new_rate(db):
+    contract_market([JUNE])
+    calculator, june = CALCULATORS["WESM"], MarketPeriod.objects.get()
+    prepared = calculator.gather(june, all_there_is(NOW))
+    assert not calculator.has_changed(JUNE, billed=prepared, current=calculator.gather(june, all_there_is(NOW)))
+
+    load_rates()
+    assert calculator.has_changed(JUNE, billed=prepared, current=calculator.gather(june, all_there_is(NOW)))
