@@ -53,14 +53,11 @@ joined.connect(assess_new_member)
 @must_stay
 def _security_required(participant: Participant, market: str, purpose: str, now: datetime) -> Iterator[Hold]:
     """No refund may leave the security below its requirement (BSM 7.2.1.6) or the Actual Exposure (7.2.3.3)."""
-    if market != Market.IMEM or not is_secured(participant):
+    if (market, purpose) != (Market.IMEM, Payment.Purpose.SECURITY) or not is_secured(participant):
         return
     cover = cover_of(participant, now=now)
     exposure = cover.exposure
     if cover.is_exempt:
-        return
-    if purpose == Payment.Purpose.ACCOUNT:
-        yield Hold("Actual Exposure above the security", exposure.amount + exposure.credit - exposure.security)
         return
     yield (required := _requirement(cover))
     # What is due on the account has a hold of its own.
