@@ -2,9 +2,11 @@
 
 from django.urls import path
 
-from prudential.views import assessments, payouts, security
+from prudential.views import assessments, owed, payouts, security
 
 urlpatterns = [
+    path("owed/", owed.amounts_owed, name="amounts_owed"),
+    path("owed/<uuid:token>/", owed.overdue_statement, name="overdue_statement"),
     path("payouts/", payouts.payouts, name="payouts"),
     path("payouts/advices/<uuid:token>/", payouts.remittance_advice, name="remittance_advice"),
     path("prudential/", security.prudential, name="prudential"),

@@ -1,5 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
 
-from prudential.admin import assessments, payouts, security
+from prudential.admin import assessments, collection, payouts, security
 
-__all__ = ["assessments", "payouts", "security"]
+__all__ = ["assessments", "collection", "payouts", "security"]

@@ -1,5 +1,5 @@
 """Work that falls due by the clock. Importing a module registers its duties."""
 
-from prudential.duties import payouts, security
+from prudential.duties import collection, payouts, security
 
-__all__ = ["payouts", "security"]
+__all__ = ["collection", "payouts", "security"]

@@ -111,6 +111,12 @@ class Standing:
     def unpaid(self) -> list[Owed]:
         return [owed for each in self.bills.values() if (owed := self.owed(each)).total or owed.is_overdue]
 
+    @property
+    def demandable(self) -> list[Owed]:
+        """The unpaid statements that are neither due yet nor demanded early already (BSM 5.2.1.3)."""
+        demanded = {each.statement_id for each in self.calls if each.kind == Call.Kind.DEMAND and each.is_live}
+        return [each for each in self.unpaid if not each.is_overdue and each.statement.pk not in demanded]
+
     def asked_by(self, call: Call) -> Decimal:
         """Return a call's amount, less the part of a drawdown that was not deserved."""
         shortfall = next((each for each in self.shortfalls if each.pk == call.shortfall_id), None)
