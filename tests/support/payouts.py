@@ -24,12 +24,12 @@ def member(code):
     return Participant.objects.filter(code=code).first() or make_member(code)
 
 
-def settle(totals, *, period=MAY, market="IMEM", now=ISSUED):
+def settle(totals, *, period=MAY, market="IMEM", now=ISSUED, kind="final"):
     """Issue final statements with these totals by code. The operator retains whatever they leave over."""
     retained = -sum(map(Decimal, totals.values()))
     run = Run.objects.create(
-        market_period=MarketPeriod.objects.create(market=market, name=str(period)),
-        kind="final",
+        market_period=MarketPeriod.objects.get_or_create(market=market, name=str(period))[0],
+        kind=kind,
         state="issued",
         basis={},
         figures={},
@@ -38,24 +38,25 @@ def settle(totals, *, period=MAY, market="IMEM", now=ISSUED):
         imbalance=0,
         prepared_at=now,
         issued_at=now,
-        due_at=Timetable(period).payment_due_at(),
+        due_at=Timetable(period).payment_due_at() if kind == "final" else None,
     )
     for code, total in totals.items():
         line = LineDraft(code="energy", description="Energy", amount=Decimal(total), account=Account.CLEARING)
         draft = Draft(
-            key=f"{market}:{code}:{period}",
+            key=f"{market}:{kind}:{code}:{period}",
             market=market,
-            kind=Document.Kind.FINAL,
+            kind=Document.Kind(kind),
             participant=member(code),
             period=period,
             first_date=period.first_date,
             last_date=period.last_date,
             lines=[line],
             due_at=run.due_at if line.amount < 0 else None,
-            basis={"run": run.pk},
+            basis={"run": run.pk, "corrections_due_at": Timetable(period).corrections_due_at},
         )
         issue(draft, now=now)
-    run_issued.send(Run, run=run, now=now)
+    if market == "IMEM":  # a WESM run's listeners need its surplus figures
+        run_issued.send(Run, run=run, now=now)
     return run
 
 
