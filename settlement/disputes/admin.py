@@ -30,7 +30,7 @@ class DisputeList(StaffList):
     page = "dispute"
     lead = "To key in a dispute that came by letter, open the line on its bill or statement."
     list_display = ("number", "participant", "about", "amount", "lodged", "standing")
-    list_filter = ("state",)
+    list_filter = ("state", "line__document__market")
     search_fields = ("number", "participant__code", "participant__name", "line__document__number")
     ordering = ("-id",)
 
@@ -68,11 +68,11 @@ def dispute(request: SignedInRequest, pk: int) -> HttpResponse:
 @staff_page("disputes/dispute/key-in/<int:pk>/<int:position>/", area=Area.BILLING)
 def key_in_dispute(request: SignedInRequest, pk: int, position: int) -> HttpResponse:
     line = views.line_at(get_object_or_404(Document, pk=pk), position)
+    shown = views.lodging_page(request, line)
     form = forms.LetterForm(request.POST, request.FILES) if request.method == "POST" else forms.LetterForm()
-    if lodged := attempt(form, lodge, line, by=request.user, now=clock.now()):
+    if lodged := attempt(form, lodge, line, policy_name=shown["policy"].name, by=request.user, now=clock.now()):
         messages.success(request, f"{lodged} is on record.")
         return redirect("admin:dispute", pk=lodged.pk)
-    shown = views.lodging_page(line)
     title = f"Key in a written {shown['policy'].noun}"
     return render_staff(request, "disputes/staff_lodge.html", title=title, form=form, **shown)
 

@@ -50,7 +50,7 @@ class CourtForm(MessageForm):
 
 class DecisionForm(AmountForm):
     outcome = forms.ChoiceField(choices=Decision.Outcome.choices, widget=forms.RadioSelect)
-    reasons = _text("Reasons", "Printed in the decision, and on its memo.")
+    reasons = _text("Reasons", "Printed in the decision, and on any memo.")
     direction = forms.ChoiceField(
         label="Correction",
         choices=[("", "None"), *Direction.choices, (CORRECTED_ALREADY, "Already corrected, as the reasons say")],

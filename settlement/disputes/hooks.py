@@ -17,7 +17,7 @@ from core.hours import end_of_day, local_date
 from core.slots import fills
 from core.web import SignedInRequest
 from settlement.disputes.models import Dispute
-from settlement.disputes.policies import policy_for
+from settlement.disputes.policies import policies_for
 from settlement.disputes.selectors import next_meetings, readable_disputes, standing_disputes
 from settlement.disputes.services import decisions
 from settlement.disputes.services.cases import OPEN, State
@@ -94,17 +94,17 @@ def _line_links(request: SignedInRequest, line: Line) -> dict[str, Any] | None:
     lines = _lines_of(request, line)
     line.document = lines.document
     disputes = [each for each in lines.disputes if each.line_id == line.pk]
-    policy = policy_for(line)
-    if policy is None or any(each.policy == policy for each in disputes):
-        return {"disputes": disputes} if disputes else None
-    if policy.name not in lines.deadlines:
-        lines.deadlines[policy.name] = policy.deadline(lines.document)
+    offered = [policy for policy in policies_for(line) if all(each.policy != policy for each in disputes)]
+    for policy in offered:
+        if policy.name not in lines.deadlines:
+            lines.deadlines[policy.name] = policy.deadline(lines.document)
+    if not (disputes or offered):
+        return None
     return {
         "disputes": disputes,
-        "policy": policy,
+        "offers": [(policy, lines.deadlines[policy.name]) for policy in offered],
         "document": lines.document,
         "position": lines.positions[line.pk],
-        "deadline": lines.deadlines[policy.name],
     }
 
 
@@ -114,7 +114,7 @@ def _disputes_on_document(request: SignedInRequest, document: Document) -> dict[
     if document.entry_id:
         on_it |= Q(line__entry=document.entry_id)
     disputes = list(readable_disputes(request.user).filter(pk__in=Dispute.objects.filter(on_it).values("pk")))
-    return {"disputes": disputes} if disputes else None
+    return {"disputes": disputes, "is_settlement": document.is_settlement} if disputes else None
 
 
 @fills("participant", "disputes/card.html", place=75)

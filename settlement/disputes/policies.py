@@ -23,6 +23,10 @@ class Policy:
     court_clause: str
     answer_days: int  # the operator's own target
     by_memo: bool  # whether a decision can carry a memo
+    meanwhile: str = "Meanwhile the amount remains on your account."
+    has_hearing: bool = True  # without one, it is simply answered
+    if_upheld: str = ""  # how it is put right without a memo
+    if_not_agreed: str = ""  # the participant's next step, where Tuos has no escalation for it
 
 
 POLICIES: dict[str, Policy] = {}
@@ -32,6 +36,10 @@ def register(policy: Policy) -> None:
     POLICIES[policy.name] = policy
 
 
-def policy_for(line: Line) -> Policy | None:
-    """Return the first registered policy that applies."""
-    return next((policy for policy in POLICIES.values() if policy.applies(line)), None)
+def policies_for(line: Line) -> list[Policy]:
+    return [policy for policy in POLICIES.values() if policy.applies(line)]
+
+
+def policy_for(line: Line, name: str = "") -> Policy | None:
+    """Return the named policy if it applies or, with no name, the first that does."""
+    return next((policy for policy in policies_for(line) if name in ("", policy.name)), None)

@@ -38,6 +38,9 @@ DECIDE_LABELS = {
     Decision.Forum.COURT: "Record the judgment",
 }
 
+WITH_MEMO = "With a memo, it goes out once a second officer approves. Without one, it goes out at once."
+WITH_DATA = "It goes out at once. If you uphold it, import the corrected data too: that alone changes an amount."
+
 
 class Step(NamedTuple):
     label: str
@@ -53,11 +56,12 @@ def disputes(request: SignedInRequest) -> HttpResponse:
 @portal_page(is_participant)
 def lodge(request: SignedInRequest, token: UUID, position: int) -> HttpResponse:
     line = line_at(get_object_or_404(readable_documents(request.user), token=token), position)
+    shown = lodging_page(request, line)
     form = forms.LodgeForm(request.POST, request.FILES) if request.method == "POST" else forms.LodgeForm()
-    if lodged := attempt(form, cases.lodge, line, by=request.user, now=clock.now()):
+    if lodged := attempt(form, cases.lodge, line, policy_name=shown["policy"].name, by=request.user, now=clock.now()):
         messages.success(request, f"{lodged} is lodged. We will answer in writing.")
         return redirect(lodged)
-    return render(request, "disputes/lodge.html", lodging_page(line) | {"form": form})
+    return render(request, "disputes/lodge.html", shown | {"form": form})
 
 
 @portal_page(is_participant)
@@ -83,8 +87,8 @@ def line_at(document: Document, position: int) -> Line:
     return lines[position - 1]
 
 
-def lodging_page(line: Line) -> dict[str, Any]:
-    if not (policy := policy_for(line)):
+def lodging_page(request: SignedInRequest, line: Line) -> dict[str, Any]:
+    if not (policy := policy_for(line, request.GET.get("as", ""))):
         raise Http404("This line cannot be disputed.")
     earlier = standing_disputes().filter(line=line, policy_name=policy.name).first()
     return {"line": line, "policy": policy, "deadline": policy.deadline(line.document), "earlier": earlier}
@@ -142,11 +146,11 @@ def _actions(dispute: Dispute) -> Iterator[Action]:
     yield Action("summon", label, cases.summon, "The summons is sent.", forms.SummonsForm)
     yield Action(
         "decide",
-        DECIDE_LABELS[decisions.forum_of(dispute.state)],
+        DECIDE_LABELS[decisions.forum_of(dispute.state)] if dispute.policy.has_hearing else "Answer",
         decisions.decide,
         "The decision is written.",
         forms.DecisionForm,
-        "With a memo, it goes out once a second officer approves. Without one, it goes out at once.",
+        WITH_MEMO if dispute.policy.by_memo else WITH_DATA,
         form_options={"dispute": dispute},
     )
     yield Action("write", "Send a message or files", cases.write, "Sent.", MessageForm)

@@ -29,13 +29,17 @@ UNDECIDED = (State.LODGED, State.SUMMONED, State.HEARD)
 OPEN = (*UNDECIDED, State.DECIDING, State.ESCALATED, State.IN_COURT)
 
 
+def _may_summon(user: User, dispute: Dispute) -> bool:
+    return dispute.policy.has_hearing and STAFF(user, dispute)
+
+
 def _may_escalate(user: User, dispute: Dispute) -> bool:
     return bool(dispute.policy.escalation_clause) and BOTH(user, dispute)
 
 
 DISPUTE = Workflow(
     write=Move(OPEN, None, BOTH, "Message"),
-    summon=Move(UNDECIDED, State.SUMMONED, STAFF, "Summons sent"),
+    summon=Move(UNDECIDED, State.SUMMONED, _may_summon, "Summons sent"),
     hear=Move([State.SUMMONED], State.HEARD, STAFF, "Meeting recorded"),
     decide=Move([*UNDECIDED, State.ESCALATED, State.IN_COURT], State.DECIDING, STAFF, "Decision written"),
     issue=Move([State.DECIDING], State.DECIDED, nobody, "Decision issued"),
@@ -54,12 +58,13 @@ def lodge(
     grounds: str,
     by: User,
     now: datetime,
+    policy_name: str = "",
     claimed: Decimal | None = None,
     received_at: datetime | None = None,
     attachments: Sequence[UploadedFile] = (),
 ) -> Dispute:
     """Dispute a line in writing. Staff may key in a letter, which counts from when it was received."""
-    document, policy = line.document, policy_for(line)
+    document, policy = line.document, policy_for(line, policy_name)
     if not (by.acts_for(document.participant_id) or by.can(Area.BILLING)):
         raise RefusedError("Your role does not allow this step.")
     if policy is None:
@@ -91,7 +96,7 @@ def lodge(
     workflow.record(dispute, "Lodged", by=by, now=now, note=keyed_in)
     attach_all(dispute, attachments, reader=dispute.participant, by=by, now=now)
     text = f"It was received on {format_moment(lodged_at)}. We will evaluate it and answer in writing."
-    tell(dispute, "received", f"{text} Meanwhile the amount remains on your account.", now=now, legal=False)
+    tell(dispute, "received", f"{text} {policy.meanwhile}", now=now, legal=False)
     return dispute
 
 

@@ -112,6 +112,10 @@ def _issue(decision: Decision, *, now: datetime) -> None:
     if memo:
         moved = f"{'charges' if memo.total < 0 else 'credits'} {format_peso(abs(memo.total))}"
         paragraphs.append(f"{memo} {moved} to your account, and your next statement will carry it.")
+    if decision.outcome != Decision.Outcome.NOT_MERITORIOUS and dispute.policy.if_upheld:
+        paragraphs.append(dispute.policy.if_upheld)
+    if decision.outcome != Decision.Outcome.UPHELD and dispute.policy.if_not_agreed:
+        paragraphs.append(dispute.policy.if_not_agreed)
     if not is_final and dispute.policy.escalation_clause:
         further = dispute.policy.escalation_clause
         paragraphs.append(f"If you do not agree, you may take the matter to the chief executives ({further}).")
