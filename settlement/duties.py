@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from core.agenda import Duty, Task, register, undone
-from settlement.files import file_of
-from settlement.models import Document, DocumentFile
+from settlement.files import files_of
+from settlement.models import Document
 from settlement.models.documents import MONTHLY_KINDS
 
 
@@ -16,9 +16,7 @@ def _unprinted(until: datetime) -> Iterator[Task]:
 
 
 def _print(subject: str, now: datetime) -> None:
-    document = Document.objects.get(number=subject)
-    for file_format in DocumentFile.Format:
-        file_of(document, file_format)
+    files_of(Document.objects.get(number=subject))
 
 
 register(Duty("print_statement", _unprinted, _print, rank=80, routine=True))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 from django.db import transaction
@@ -11,13 +12,11 @@ from core.locks import lock
 from core.models import StoredFile
 from core.pdf import render_pdf
 from core.sheets import write_csv, write_xlsx
-from settlement import rules
 from settlement.drafts import Workings
 from settlement.hourly import hours_of
 from settlement.layout import Layout
 from settlement.models import Document, DocumentFile, Line
-from settlement.payments.rules.references import Target, payment_reference
-from settlement.selectors import gathered_by
+from settlement.selectors import gathered_by, question_deadline
 
 Format = DocumentFile.Format
 Table = tuple[Sequence[str], Sequence[Sequence[Any]]]
@@ -38,15 +37,23 @@ LINE_HEADINGS = (
 )
 
 
-@transaction.atomic
 def file_of(document: Document, file_format: str) -> StoredFile:
-    lock(f"document-file:{document.pk}:{file_format}")
-    if stored := document.files.filter(format=file_format).first():
-        return stored.file
-    content = RENDERERS[file_format](document)
-    file = StoredFile.objects.store(name=f"{document.number}.{file_format}", content=content)
-    DocumentFile.objects.create(document=document, format=file_format, file=file)
-    return file
+    return files_of(document, [file_format])[0]
+
+
+@transaction.atomic
+def files_of(document: Document, formats: Sequence[str] = tuple(Format)) -> list[StoredFile]:
+    """The hours are worked out once for all the files that need them."""
+    hours = cache(partial(hours_of, document))
+    found = []
+    for file_format in formats:
+        lock(f"document-file:{document.pk}:{file_format}")
+        if not (stored := document.files.filter(format=file_format).first()):
+            content = _pdf(document) if file_format == Format.PDF else DATA_FILES[file_format](document, hours())
+            file = StoredFile.objects.store(name=f"{document.number}.{file_format}", content=content)
+            stored = DocumentFile.objects.create(document=document, format=file_format, file=file)
+        found.append(stored.file)
+    return found
 
 
 def _pdf(document: Document) -> bytes:
@@ -56,23 +63,27 @@ def _pdf(document: Document) -> bytes:
         "layout": layout,
         "title": document.title,
         "number": document.number,
-        "payment_reference": payment_reference(Target(document.participant_id, document.market, "account")),
-        "question_deadline": rules.question_deadline(document.issued_at) if layout.is_monthly else None,
+        "watermark": "Not binding" if document.kind == Document.Kind.PRELIMINARY else "",
+        "payment_reference": layout.payment_reference,
+        "question_deadline": question_deadline(document) if layout.is_monthly else None,
     }
     return render_pdf("settlement/document_pdf.html", context | document.letterhead)
 
 
-def _csv(document: Document) -> bytes:
+def _csv(document: Document, hours: Workings) -> bytes:
     """The hours or, for a document that has none, its lines."""
-    hours = hours_of(document)
     return write_csv(*(_hours(hours) if hours.rows else _lines([document])), bom=True)
 
 
-def _xlsx(document: Document) -> bytes:
+def _xlsx(document: Document, hours: Workings) -> bytes:
     sheets = {"Summary": _summary(document), "Lines": _lines([document])}
     if gathered := list(gathered_by(document).defer("hourly")):
         sheets["Lines of bills and memos"] = _lines(gathered)
-    if (hours := hours_of(document)).rows:
+    if document.is_settlement:
+        for line in document.lines.exclude(workings={}):
+            working = Workings.restored(line.workings)
+            sheets[f"Working of {line.code}"[:31]] = [heading.label for heading in working.headings], working.rows
+    if hours.rows:
         sheets["Hours"] = _hours(hours)
     return write_xlsx(sheets)
 
@@ -86,7 +97,8 @@ def _summary(document: Document) -> Table:
         "To": document.last_date,
         "Issued": document.issued_at.replace(microsecond=0),
         "Due": document.due_at.replace(microsecond=0) if document.due_at else None,
-        "Interim": document.is_interim,
+        "Estimated" if document.is_settlement else "Interim": document.is_interim,
+        "Remarks": " ".join(document.remarks) if document.is_settlement and document.remarks else None,
         "kWh billed": _tidy(document.kwh),
         "Opening balance": document.opening_balance,
         "Total of charges and payments": document.total,
@@ -112,4 +124,4 @@ def _tidy(kwh: Decimal | None) -> Decimal | None:
     return None if kwh is None else kwh.normalize()
 
 
-RENDERERS = {Format.PDF.value: _pdf, Format.CSV.value: _csv, Format.XLSX.value: _xlsx}
+DATA_FILES = {Format.CSV.value: _csv, Format.XLSX.value: _xlsx}

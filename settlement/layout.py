@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
+from itertools import accumulate, chain
+from typing import Any, NamedTuple
 
 from core.charts import Series, series_chart
-from core.hours import days
+from core.hours import Period, days
 from core.money import ZERO
-from settlement.drafts import IN_TOTAL
+from settlement.drafts import IN_TOTAL, Workings
 from settlement.hourly import kwh_by_date
 from settlement.models import Document, Line
 from settlement.models.documents import MONTHLY_KINDS
+from settlement.payments.rules.references import Target, payment_reference
 from settlement.selectors import gathered_by
 
 SECTION_NOTES: dict[str, str] = {
@@ -78,6 +80,24 @@ class Layout:
     def payments(self) -> Decimal:
         return self._section(Line.Section.PAYMENTS).total
 
+    @property
+    def payment_reference(self) -> str:
+        return payment_reference(Target(self.document.participant_id, self.document.market, "account"))
+
+    @property
+    def has_kwh(self) -> bool:
+        """The monthly markets count in MWh, in each line's working."""
+        return not self.document.is_settlement
+
+    @property
+    def adjustments(self) -> list[dict[str, Any]]:
+        """What an `adjustment` line is made of, by corrected period and line."""
+        rows = (Workings.restored(line.workings).records() for line in self.lines if line.code == "adjustment")
+        return [
+            row | {"period": Period.parse(row["period"]).label, "line": line_name(row["line"])}
+            for row in chain.from_iterable(rows)
+        ]
+
     @cached_property
     def gathered(self) -> dict[int | None, Document]:
         """The bills and memos that a statement reports, by their ledger entry."""
@@ -102,6 +122,8 @@ class Layout:
         document = self.document
         if document.first_date == document.last_date or document.corrects_id:
             return ""
+        if document.is_settlement:
+            return self._trading_chart()
         dates = list(days(document.first_date, document.last_date))
         kwh = kwh_by_date(self.gathered.values() or [document])
         if kwh.keys() & dates:
@@ -115,6 +137,24 @@ class Layout:
         labels = [f"{day.day} {day:%b}" for day in dates]
         return series_chart(title=title, labels=labels, series=[series], unit=unit, height=CHART_HEIGHT)
 
+    def _trading_chart(self) -> str:
+        """Each day's energy, against its contracts. Amounts that were computed elsewhere have no days to show."""
+        line = next((line for line in self.lines if line.code == "energy"), None)
+        mwh: dict[date, Decimal] = defaultdict(Decimal)
+        contract_mwh: dict[date, Decimal] = defaultdict(Decimal)
+        for row in Workings.restored(line.workings).records() if line else ():
+            mwh[row["date"]] += row.get("physical_mwh", row.get("metered_mwh", ZERO))
+            contract_mwh[row["date"]] += row.get("contract_mwh", ZERO)
+        if not any([*mwh.values(), *contract_mwh.values()]):
+            return ""
+        dates, sign = sorted(mwh), -1 if sum(mwh.values()) < 0 else 1
+        series = [Series("In all", [sign * mwh[day] for day in dates], kind="bar")]
+        if any(contract_mwh.values()):
+            series.append(Series("Under contract", [sign * contract_mwh[day] for day in dates], kind="step"))
+        title = f"Energy {'taken' if sign < 0 else 'supplied'} each day"
+        labels = [f"{day.day} {day:%b}" for day in dates]
+        return series_chart(title=title, labels=labels, series=series, unit="MWh", height=CHART_HEIGHT)
+
     def _section(self, name: Line.Section) -> Section:
         return Section(name, [line for line in self.lines if line.section == name])
 
@@ -127,6 +167,10 @@ class Layout:
         return list(accumulate(moved.values()))
 
 
+def line_name(code: str) -> str:
+    return code.replace("_", " ").capitalize().replace("Nss", "NSS")
+
+
 def _total(lines: Iterable[Line]) -> Decimal:
     return sum((line.amount for line in lines), ZERO)
 
@@ -134,7 +178,7 @@ def _total(lines: Iterable[Line]) -> Decimal:
 def _kind_of_charge(lines: Sequence[Line], *, by_memo: bool) -> KindOfCharge:
     first = lines[0]
     alike = all(line.description == first.description for line in lines)
-    description = first.description if alike else first.code.replace("_", " ").capitalize()
+    description = first.description if alike else line_name(first.code)
     energies = [line.kwh for line in lines if line.kwh is not None]
     return KindOfCharge(
         description=f"By memo: {description}" if by_memo else description,

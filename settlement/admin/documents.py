@@ -27,7 +27,7 @@ class DocumentList(StaffList):
         "A negative amount is due from the participant; a statement shows its closing balance."
     )
     list_display = ("number", "named", "participant", "covers", "amount")
-    list_filter = ("kind", ("period", admin.AllValuesFieldListFilter), "is_interim")
+    list_filter = ("market", "kind", ("period", admin.AllValuesFieldListFilter), "is_interim")
     search_fields = ("number", "participant__code", "participant__name")
     ordering = ("-id",)
 
@@ -39,7 +39,7 @@ class DocumentList(StaffList):
 
     @admin.display(description="Document", ordering="title")
     def named(self, row: Document) -> str:
-        return f"{row.title} (interim)" if row.is_interim else row.title
+        return f"{row.title} ({row.caveat.lower()})" if row.is_interim else row.title
 
     @admin.display(description="For", ordering="first_date")
     def covers(self, row: Document) -> str:

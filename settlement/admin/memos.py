@@ -20,6 +20,9 @@ from settlement.views.memo_forms import MemoForm
 @staff_page("documents/<int:pk>/memo/", area=Area.BILLING)
 def write_memo(request: SignedInRequest, pk: int) -> HttpResponse:
     document, form = get_object_or_404(Document.objects.defer("hourly"), pk=pk), MemoForm(request.POST or None)
+    if document.is_settlement:
+        messages.error(request, memos.BY_ADJUSTMENT)
+        return redirect("admin:document", pk=pk)
     if prepared := attempt(form, memos.write_memo, document, by=request.user, now=clock.now()):
         messages.success(request, f"{prepared.title} is waiting for a second officer.")
         return redirect("admin:document", pk=pk)

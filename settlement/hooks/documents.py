@@ -7,6 +7,7 @@ from accounts.models import Participant
 from core import clock, menu
 from core.slots import fills
 from core.web import SignedInRequest
+from settlement.selectors import markets_of
 from settlement.views.account import position_of
 
 menu.register(menu.Entry(60, "Account", "account", is_participant))
@@ -16,4 +17,5 @@ menu.register(menu.Entry(70, "Statements", "statements", is_participant))
 @fills("home", "settlement/parts/position_card.html", place=30)
 @fills("participant", "settlement/parts/position_card.html", place=30)
 def position_card(request: SignedInRequest, participant: Participant) -> dict[str, Any]:
-    return {"participant": participant, "position": position_of(participant, now=clock.now())}
+    positions = [position_of(participant, market, now=clock.now()) for market in markets_of(participant)]
+    return {"participant": participant, "positions": positions}

@@ -1,6 +1,7 @@
 """Working out a period's IMEM lines (rulings I3 to I6)."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from decimal import Decimal
 
 from core.hours import format_slots
@@ -15,11 +16,16 @@ from settlement.imem.rules import curtailment, method
 from settlement.imem.rules.contracts import ContractBasis
 from settlement.imem.rules.curtailment import RateUsed
 from settlement.imem.rules.market import Member
+from settlement.imem.used import inputs_used
 from settlement.runs.calculators import Calculation
 
 BASIS_REMARKS = {
-    ContractBasis.ZERO: "Your contract quantities are zero: a faulty declaration was not corrected (BSM 3.2.1.6).",
-    ContractBasis.EX_ANTE: "No declaration came in time, so your ex-ante allocations are used (BSM 3.2.1.4).",
+    ContractBasis.ZERO: (
+        f"Your contract quantities are zero: a faulty declaration was not corrected ({lines.MANUAL} 3.2.1.6)."
+    ),
+    ContractBasis.EX_ANTE: (
+        f"No declaration came in time, so your ex-ante allocations are used ({lines.MANUAL} 3.2.1.4)."
+    ),
 }
 
 
@@ -27,6 +33,13 @@ def calculate(data: PeriodData) -> Calculation:
     imported = data.basis["imported"] and ImportedAmounts.objects.get(pk=data.basis["imported"]).amounts
     if gaps := data.gaps(needs_prices=not imported):
         raise Held(gaps)
+    calculation = work_out(data, imported=imported)
+    calculation.inputs = list(inputs_used(data))
+    return calculation
+
+
+def work_out(data: PeriodData, *, imported: Mapping[str, Mapping[str, str]] | None) -> Calculation:
+    """`imported` holds amounts computed elsewhere, by participant and line code."""
     calculation = Calculation({party.id: [] for party in data.parties})
     if imported:
         for pk, amounts in imported.items():

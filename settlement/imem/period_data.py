@@ -5,9 +5,10 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Q
+from django.db.models import Count, Func, IntegerField, Q
 
 from core.hours import Period, Slot, format_day, format_slots
+from metering.models import Quantity
 from metering.selectors.figures import Figure
 from settlement.imem import inputs
 from settlement.imem.rules import method
@@ -47,11 +48,15 @@ class PeriodData:
         return inputs.prices_of(self.period, self.cut)
 
     @cached_property
+    def previous_curtailment(self) -> Quantities:
+        resources = {pk: each for pk, each in self.members.items() if each.kind == EMBEDDED_CURTAILMENT}
+        return inputs.quantities_of(self.period.shift(-1), self.cut, resources)
+
+    @cached_property
     def previously_curtailed_mwh(self) -> dict[int, Decimal]:
         """A period that is not on record has no rows, and so gives zero."""
-        resources = {pk: each for pk, each in self.members.items() if each.kind == EMBEDDED_CURTAILMENT}
-        metered = inputs.quantities_of(self.period.shift(-1), self.cut, resources).metered
-        return {pk: curtailed_mwh(hour.metered_mwh for hour in metered[pk].values()) for pk in resources}
+        before = self.previous_curtailment
+        return {pk: curtailed_mwh(hour.metered_mwh for hour in before.metered[pk].values()) for pk in before.members}
 
     @cached_property
     def declared(self) -> list[Contract]:
@@ -72,16 +77,20 @@ class PeriodData:
     @cached_property
     def overdeclared(self) -> dict[tuple[int, Slot], Overdeclared]:
         """A re-run goes by the loads of the final statement, since corrected metering leaves contracts as they were."""
-        if self._contracts_cut == self.cut and not self._party_id:
+        if self.contracts_cut == self.cut and not self._party_id:
             return overdeclared_hours(self.declared, self.quantities)
         customers = {each.customer_id for each in self.declared}
-        return overdeclared_hours(self.declared, self._quantities(self._contracts_cut, customers))
+        return overdeclared_hours(self.declared, self._quantities(self.contracts_cut, customers))
+
+    @cached_property
+    def undeclared_generators(self) -> list[int]:
+        """Those whose ex-ante allocations stand."""
+        ex_ante = {int(pk) for pk, each in self.basis["declarers"].items() if each["basis"] == ContractBasis.EX_ANTE}
+        return [pk for pk, each in self.members.items() if each.settled_as in ex_ante]
 
     @cached_property
     def contracts(self) -> list[Contract]:
-        ex_ante = {int(pk) for pk, each in self.basis["declarers"].items() if each["basis"] == ContractBasis.EX_ANTE}
-        generators = [pk for pk, each in self.members.items() if each.settled_as in ex_ante]
-        allocated = inputs.allocations_of(self.period, self._contracts_cut, self.members, generators)
+        allocated = inputs.allocations_of(self.period, self.contracts_cut, self.members, self.undeclared_generators)
         return scaled_to_load(self.declared, self.overdeclared) + allocated
 
     @cached_property
@@ -100,12 +109,14 @@ class PeriodData:
         return list(hours)
 
     def missing_quantities(self) -> dict[Member, list[Slot]]:
+        """The database counts, so that a page can ask this without reading the whole market's hours."""
         slots = self.period.slots
-        return {
-            member: [slot for slot in slots if slot not in self.quantities.metered[pk]]
-            for pk, member in self.members.items()
-            if member.kind != PORTFOLIO and len(self.quantities.metered[pk]) < len(slots)
-        }
+        rows = self.cut.rows(Quantity).filter(date__range=(self.period.first_date, self.period.last_date))
+        slot = Func("date", "hour", function="ROW", output_field=IntegerField())
+        counts = dict(rows.order_by().values_list("participant").annotate(hours=Count(slot, distinct=True)))
+        short = [pk for pk, each in self.members.items() if each.kind != PORTFOLIO and counts.get(pk, 0) < len(slots)]
+        metered = inputs.quantities_of(self.period, self.cut, self.members, only=short).metered
+        return {self.members[pk]: [slot for slot in slots if slot not in metered[pk]] for pk in short}
 
     def gaps(self, *, needs_prices: bool = True) -> list[str]:
         """Say what is missing or inconsistent (ruling G7)."""
@@ -128,7 +139,7 @@ class PeriodData:
         return gaps
 
     @cached_property
-    def _contracts_cut(self) -> Cut:
+    def contracts_cut(self) -> Cut:
         return Cut.restored(self.basis["contracts_cut"])
 
     def _quantities(self, cut: Cut, member_ids: Collection[int] | None) -> Quantities:

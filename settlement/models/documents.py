@@ -65,11 +65,22 @@ class Document(models.Model):
         return Period.parse(self.period).label
 
     @property
+    def is_settlement(self) -> bool:
+        """Whether it is a monthly market's preliminary or final statement."""
+        return self.kind in SETTLEMENT_KINDS
+
+    @property
+    def caveat(self) -> str:
+        """The word for a document that rests on figures still to be confirmed."""
+        return "" if not self.is_interim else "Estimated" if self.is_settlement else "Interim"
+
+    @property
     def closing_balance(self) -> Decimal | None:
         return None if self.opening_balance is None else self.opening_balance + self.total
 
 
-MONTHLY_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED, Document.Kind.PRELIMINARY, Document.Kind.FINAL)
+SETTLEMENT_KINDS = (Document.Kind.PRELIMINARY, Document.Kind.FINAL)
+MONTHLY_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED, *SETTLEMENT_KINDS)
 
 
 class Line(models.Model):

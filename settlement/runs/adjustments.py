@@ -6,17 +6,18 @@ The difference from all that was billed for it becomes one line on each affected
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from decimal import Decimal
 
-from core.hours import Period, end_of_day, local_date
+from core.hours import Period
 from core.money import ZERO
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
+from settlement.rules import a_year_after
 from settlement.runs.calculators import Basis, Calculator
 from settlement.runs.cut import Cut
 from settlement.runs.models import MarketPeriod, Rerun, Run
 from settlement.runs.selectors import issued_runs
+from settlement.runs.sources import Input, files_seen
 
 Amounts = dict[int, dict[str, Decimal]]  # by participant and line code
 
@@ -35,6 +36,7 @@ class Recomputed:
     basis: Basis
     billed: Amounts
     amounts: Amounts
+    inputs: list[Input]
 
     def differences(self) -> Iterator[tuple[int, str, Decimal, Decimal]]:
         """Yield participant, line code, what was billed and what should have been."""
@@ -43,11 +45,6 @@ class Recomputed:
             for code in sorted(billed.keys() | amounts.keys()):
                 if billed.get(code, ZERO) != amounts.get(code, ZERO):
                     yield pk, code, billed.get(code, ZERO), amounts.get(code, ZERO)
-
-
-def a_year_after(moment: datetime) -> datetime:
-    day = local_date(moment)
-    return end_of_day(Period(day.year + 1, day.month).day(day.day))
 
 
 def changed_periods(calculator: Calculator, before: MarketPeriod, cut: Cut) -> list[Recomputed]:
@@ -77,8 +74,11 @@ def recompute(calculator: Calculator, market_period: MarketPeriod, basis: Basis,
     else:
         final = issued_runs(calculator.market).get(market_period=market_period)
         billed = dict(final.results.values_list("participant", "amounts"))
-    lines = calculator.calculate(market_period.period, basis).lines
-    amounts = {pk: {line.code: line.amount for line in own} for pk, own in lines.items()}
+    period = market_period.period
+    calculation = calculator.calculate(period, basis)
+    amounts = {pk: {line.code: line.amount for line in own} for pk, own in calculation.lines.items()}
+    used = calculation.inputs or files_seen(calculator.sources, period, Cut.restored(basis["cut"]))
+    inputs = [each._replace(what=f"{each.what} (re-run of {period.label})") for each in used]
 
     def changeable(by_participant: Mapping[int, Mapping[str, Decimal]]) -> Amounts:
         return {
@@ -86,7 +86,7 @@ def recompute(calculator: Calculator, market_period: MarketPeriod, basis: Basis,
             for pk, own in by_participant.items()
         }
 
-    return Recomputed(market_period, basis, changeable(billed), changeable(amounts))
+    return Recomputed(market_period, basis, changeable(billed), changeable(amounts), inputs)
 
 
 def adjustment_lines(recomputed: Sequence[Recomputed]) -> tuple[dict[int, LineDraft], dict[str, Decimal]]:

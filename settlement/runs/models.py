@@ -33,6 +33,9 @@ class Membership(models.Model):
     def __str__(self) -> str:
         return f"{self.participant.code} in {self.get_market_display()} from {self.from_period}"
 
+    def covers(self, period_name: str) -> bool:
+        return self.from_period <= period_name <= (self.to_period or period_name)
+
 
 class MarketPeriod(models.Model):
     """A period for which a market has data. One with none is not run."""

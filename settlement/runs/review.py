@@ -15,6 +15,7 @@ from core.money import ZERO
 from ledger.models import Account
 from settlement.disputes.models import Decision, Dispute
 from settlement.disputes.services.cases import OPEN
+from settlement.layout import line_name
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.cut import Cut
 from settlement.runs.models import Run
@@ -114,10 +115,6 @@ class Review:
             upheld = upheld.filter(notice__issued_at__gt=last.prepared_at)
         cases = Dispute.objects.filter(Q(state__in=OPEN) | Q(pk__in=upheld.values("dispute")))
         return cases.filter(line__document__market=market).select_related("participant", "line").order_by("id")
-
-
-def line_name(code: str) -> str:
-    return code.replace("_", " ").capitalize().replace("Nss", "NSS")
 
 
 @transaction.atomic

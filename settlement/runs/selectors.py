@@ -7,7 +7,7 @@ from core.areas import Market
 from core.hours import Period
 from settlement.models import Document
 from settlement.runs.calculators import CALCULATORS
-from settlement.runs.models import MarketPeriod, Membership, Run
+from settlement.runs.models import MarketPeriod, Membership, Run, RunResult
 
 
 def members(market: str, period: Period) -> QuerySet[Participant]:
@@ -45,3 +45,8 @@ def unsettled_periods() -> QuerySet[MarketPeriod]:
     """Return the periods whose final statements are not issued."""
     settled = Run.objects.filter(kind=Run.Kind.FINAL, state=Run.State.ISSUED).values("market_period")
     return MarketPeriod.objects.exclude(pk__in=settled).order_by("name", "market")
+
+
+def result_of(statement: Document) -> RunResult:
+    results = RunResult.objects.select_related("run__market_period")
+    return results.get(run=statement.basis["run"], participant=statement.participant_id)

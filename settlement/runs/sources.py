@@ -1,9 +1,9 @@
 """A run's inputs in words, for its page."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Model, Q
+from django.db.models import Count, Model, Q, QuerySet
 from django.urls import reverse
 from django.utils.text import capfirst
 
@@ -32,6 +32,10 @@ def files(what: str, rows_by_upload: Mapping[int | None, int], *, unit: str = "r
             yield Input(what, "Entered without a file", counted)
 
 
+def by_upload(rows: QuerySet[Any]) -> dict[int | None, int]:
+    return dict(rows.order_by().values_list("upload").annotate(Count("pk")))
+
+
 def files_seen(sources: Mapping[str, type[Model]], period: Period, cut: Cut) -> list[Input]:
     """Return the files of which a cut sees rows that bear on a period."""
     bearing = {
@@ -44,5 +48,5 @@ def files_seen(sources: Mapping[str, type[Model]], period: Period, cut: Cut) -> 
         if hasattr(model, "upload"):
             rows = cut.rows(model).filter(*(where for name, where in bearing.items() if hasattr(model, name)))
             what = str(capfirst(model._meta.verbose_name_plural))
-            found += files(what, dict(rows.order_by().values_list("upload").annotate(Count("pk"))))
+            found += files(what, by_upload(rows))
     return found

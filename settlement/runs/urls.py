@@ -1,5 +1,10 @@
-"""Portal routes."""
+"""A participant's billing periods, and what changed between its statements."""
 
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from settlement.runs.views import changes, periods
+
+urlpatterns = [
+    path("periods/", periods.periods, name="periods"),
+    path("statements/changes/<uuid:token>/", changes.statement_changes, name="statement_changes"),
+]

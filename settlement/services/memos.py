@@ -38,6 +38,7 @@ class Ground(models.TextChoices):
 
 
 CLAUSES: dict[str, str] = {Ground.RECONCILIATION: "E-ODPS IRR 11b", Ground.DISPUTE: "E-ODPS IRR 14b"}
+BY_ADJUSTMENT = "This statement takes no memo. Import the corrected data, and an adjustment follows (BSM 4.2.3)."
 HAND_GROUNDS = (Ground.ERROR, Ground.METER_FAULT)
 # A memo moves no cash and no deposit.
 MEMO_ACCOUNTS = [each for each in Account if each not in (*PERSONAL_ACCOUNTS, Account.CASH, Account.SUSPENSE)]
@@ -80,6 +81,8 @@ def prepare_memo(
     link: str = "",
 ) -> Approval:
     """Send a memo on a document to a second officer. `kwh` is the change in the energy billed."""
+    if document.is_settlement:
+        raise RefusedError(BY_ADJUSTMENT)
     check_time_limit(document, ground, now=now)
     if not any(line.amount for line in lines) and not kwh:
         raise RefusedError("A memo needs an amount other than zero.")
@@ -134,8 +137,8 @@ def correction(
 
 
 def takes_memos(document: Document) -> bool:
-    """A utility's summary of its customers' purchases bills nothing."""
-    return document.kind != Document.Kind.EMBEDDED
+    """A utility's summary of its customers' purchases bills nothing, and a monthly market corrects by adjustment."""
+    return document.kind != Document.Kind.EMBEDDED and not document.is_settlement
 
 
 @transaction.atomic
@@ -156,7 +159,8 @@ def write_memo(
     if not by.can(Area.BILLING):
         raise RefusedError("Your role does not allow this step.")
     if not takes_memos(document):
-        raise RefusedError(f"{document.number} bills nothing, so correct the bills that it sums up.")
+        bills_nothing = f"{document.number} bills nothing, so correct the bills that it sums up."
+        raise RefusedError(BY_ADJUSTMENT if document.is_settlement else bills_nothing)
     if ground not in HAND_GROUNDS:
         raise RefusedError("A memo written by hand corrects an error or a meter fault (IRR 14c).")
     line = correction(

@@ -1,5 +1,6 @@
-"""A participant's E-ODPS account: where it stands, and how it got there."""
+"""A participant's account in each market: where it stands, and how it got there."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -17,10 +18,12 @@ from core.hours import Period, at, local_date
 from core.money import ZERO
 from core.web import SignedInRequest, period_from
 from ledger.models import Account, Posting
-from ledger.selectors import balance, postings
+from ledger.selectors import postings
 from settlement.eodps.services.funding import Funding, outlook
 from settlement.models import Document
-from settlement.selectors import latest_statement
+from settlement.selectors import latest_statement, markets_of
+
+BOOKS = {"account": Account.PARTICIPANT, "payable": Account.PAYABLE, "security": Account.SECURITY}
 
 
 class AwardedDay(NamedTuple):
@@ -31,7 +34,11 @@ class AwardedDay(NamedTuple):
 
 @dataclass(frozen=True)
 class Position:
+    """`payable` is what a monthly market owes it. That is paid out as it is collected, and is never set off."""
+
+    market: Market
     balance: Decimal
+    payable: Decimal
     security: Decimal
     awarded_days: list[AwardedDay]
     statement: Document | None
@@ -67,32 +74,39 @@ def account(request: SignedInRequest) -> HttpResponse:
     return render(request, "settlement/account.html", account_context(request, company_of(request)))
 
 
-def position_of(participant: Participant, *, now: datetime) -> Position:
+def position_of(participant: Participant, market: Market, *, now: datetime) -> Position:
+    held = participant.postings.filter(entry__market=market).values_list("account").annotate(Sum("amount"))
+    balances = defaultdict(Decimal, held)
+    awarded = outlook(participant, now=now) if market == Market.EODPS else {}
     return Position(
-        balance=balance(participant, market=Market.EODPS),
-        security=balance(participant, market=Market.EODPS, account=Account.SECURITY),
-        awarded_days=[AwardedDay(day, each, at(day) < now) for day, each in outlook(participant, now=now).items()],
-        statement=latest_statement(participant, Market.EODPS),
+        market=market,
+        balance=balances[Account.PARTICIPANT],
+        payable=balances[Account.PAYABLE],
+        security=balances[Account.SECURITY],
+        awarded_days=[AwardedDay(day, each, at(day) < now) for day, each in awarded.items()],
+        statement=latest_statement(participant, market),
     )
 
 
 def account_context(request: SignedInRequest, participant: Participant) -> dict[str, Any]:
-    now = clock.now()
-    posted = participant.postings.filter(entry__market=Market.EODPS).values_list("entry__period", flat=True)
+    now, markets = clock.now(), markets_of(participant)
+    market = next((each for each in markets if each == request.GET.get("market")), markets[0])
+    posted = participant.postings.filter(entry__market=market).values_list("entry__period", flat=True)
     periods = set(map(Period.parse, posted.distinct()))
     period = period_from(request.GET.get("period"), default=max(periods, default=Period.of(local_date(now))))
     return {
         "participant": participant,
-        "position": position_of(participant, now=now),
+        "markets": markets,
+        "market": market,
+        "position": position_of(participant, market, now=now),
         "period": period,
         "periods": sorted(periods | {period}, reverse=True),
-        "account_book": _book(participant, Account.PARTICIPANT, period),
-        "security_book": _book(participant, Account.SECURITY, period),
+        **{f"{name}_book": _book(participant, market, account, period) for name, account in BOOKS.items()},
     }
 
 
-def _book(participant: Participant, account: Account, period: Period) -> Book:
-    own = postings(market=Market.EODPS, account=account).filter(participant=participant)
+def _book(participant: Participant, market: Market, account: Account, period: Period) -> Book:
+    own = postings(market=market, account=account).filter(participant=participant)
     opening = running = own.filter(entry__period__lt=str(period)).aggregate(sum=Sum("amount", default=ZERO))["sum"]
     rows = own.filter(entry__period=str(period)).select_related("entry").order_by("entry__effective_at", "id")
     documents = {each.entry_id: each for each in participant.documents.filter(period=str(period)).defer("hourly")}

@@ -2,28 +2,42 @@
 
 from uuid import UUID
 
+from django.db.models import Case, When
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.access import anyone_signed_in, is_participant, portal_page
+from accounts.access import anyone_signed_in, company_of, is_participant, portal_page
 from core import clock
+from core.areas import Market
 from core.hours import Period
 from core.web import SignedInRequest, download, paginate, period_from
 from settlement.files import downloaded, file_of
-from settlement.models import DocumentFile
+from settlement.models import Document, DocumentFile
 from settlement.models.documents import MONTHLY_KINDS
-from settlement.selectors import readable_documents
+from settlement.selectors import markets_of, readable_documents
 from settlement.views.explanation import carried_bill, explanation
+
+FINAL_FIRST = Case(When(kind=Document.Kind.FINAL, then=0), default=1)
 
 
 @portal_page(is_participant)
 def statements(request: SignedInRequest) -> HttpResponse:
-    documents = readable_documents(request.user).defer("hourly")
+    markets = markets_of(company_of(request))
+    market = next((each for each in markets if each == request.GET.get("market")), None)
+    shown = {market} if market else set(markets)
+    documents = readable_documents(request.user).filter(market__in=shown).defer("hourly")
     bills = documents.exclude(kind__in=MONTHLY_KINDS)
     periods = {Period.parse(each) for each in bills.values_list("period", flat=True).distinct()}
     period = period_from(request.GET.get("period"), default=max(periods, default=Period.of(clock.today())))
     context = {
-        "page": paginate(request, documents.filter(kind__in=MONTHLY_KINDS).order_by("-period", "id")),
+        "page": paginate(
+            request, documents.filter(kind__in=MONTHLY_KINDS).order_by("-period", "market", FINAL_FIRST, "id")
+        ),
+        "markets": markets,
+        "market": market,
+        "in_eodps": Market.EODPS in shown,
+        "in_monthly_markets": bool(shown - {Market.EODPS}),
+        "has_bills": Market.EODPS in shown or bool(periods),
         "bills": bills.filter(period=str(period)).order_by("-first_date", "-id"),
         "period": period,
         "periods": sorted(periods | {period}, reverse=True),

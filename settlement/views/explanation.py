@@ -9,6 +9,7 @@ from django.shortcuts import render
 from core.web import SignedInRequest, date_from
 from settlement import selectors
 from settlement.drafts import Workings
+from settlement.hourly import hours_of
 from settlement.layout import Layout
 from settlement.models import Document, Line
 from settlement.views.workings import Shown, shown
@@ -57,7 +58,7 @@ def carried_bill(request: SignedInRequest, statement: Document) -> HttpResponse:
 
 def _hours(request: SignedInRequest, document: Document) -> dict[str, Any]:
     """The hourly inputs, a day at a time."""
-    hours = Workings.restored(document.hourly)
+    hours = hours_of(document) if document.is_settlement else Workings.restored(document.hourly)
     dates = [record.get("date") for record in hours.records()]
     choices = sorted(set(filter(None, dates)))
     if not choices:
@@ -72,7 +73,7 @@ def _hours(request: SignedInRequest, document: Document) -> dict[str, Any]:
 def _one_day(hours: Workings) -> dict[str, Any]:
     """Set the figures apart from the columns that name their files and rows."""
     names = {heading.name for heading in hours.headings}
-    sources = {name for name in names if name.endswith("_source")}
+    sources = {name for name in names if name.endswith("source")}
     return {
         "hours": shown(hours, without={"date", *sources}),
         "sources": shown(hours, without=names - sources - {"hour"}) if sources else None,

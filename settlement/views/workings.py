@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from core.hours import format_day
-from settlement.drafts import Heading, Workings
+from settlement.drafts import Workings
 
 LEAST_DECIMALS = {"integer": 0, "quantity": 0, "price": 4, "amount": 2}
 
@@ -31,19 +31,19 @@ def shown(workings: Workings, *, without: Collection[str] = ()) -> Shown | None:
     return Shown(
         [Cell(heading.label, heading.type in LEAST_DECIMALS) for _, heading in used],
         [
-            [Cell(_text(heading, row[place]), heading.type in LEAST_DECIMALS) for place, heading in used]
+            [Cell(cell_text(heading.type, row[place]), heading.type in LEAST_DECIMALS) for place, heading in used]
             for row in workings.rows
         ],
     )
 
 
-def _text(heading: Heading, value: Any) -> str:
+def cell_text(column_type: str, value: Any) -> str:
     if value is None:
         return ""
-    if heading.type == "date":
+    if column_type == "date":
         return format_day(value).replace(" ", "\N{NO-BREAK SPACE}")
-    if heading.type == "text":
+    if column_type == "text":
         return str(value)
     number = Decimal(value).normalize()
-    decimals = max(len(f"{number:f}".partition(".")[2]), LEAST_DECIMALS[heading.type])
+    decimals = max(len(f"{number:f}".partition(".")[2]), LEAST_DECIMALS[column_type])
     return f"{number:z,.{decimals}f}".replace("-", "−")

@@ -23,6 +23,7 @@ from settlement.runs.review import Review, has_newer_inputs
 from settlement.runs.selectors import statements_of
 from settlement.runs.services import jobs
 from settlement.runs.sources import Input
+from settlement.runs.views.changes import changes_page
 from settlement.views.workings import shown
 
 
@@ -126,3 +127,10 @@ def run_result(request: SignedInRequest, pk: int) -> HttpResponse:
         items=[{"line": line, "workings": shown(line.workings)} for line in lines],
         statement=statements_of(result.run).filter(participant=result.participant).first(),
     )
+
+
+@staff_page("runs/results/<int:pk>/changes/", area=Area.BILLING)
+def run_result_changes(request: SignedInRequest, pk: int) -> HttpResponse:
+    result = get_object_or_404(RunResult.objects.select_related("run__market_period", "participant"), pk=pk)
+    title = f"What changed for {result.participant.name}"
+    return render_staff(request, "runs/staff_changes.html", title=title, result=result, **changes_page(request, result))

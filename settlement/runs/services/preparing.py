@@ -75,11 +75,12 @@ def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now:
     if earlier:
         _drop(earlier, now=now)
     totals = [total_of(lines) for lines in calculation.lines.values()]
+    inputs = calculation.inputs or files_seen(calculator.sources, market_period.period, cut)
     run = Run.objects.create(
         market_period=market_period,
         kind=kind,
         basis=basis,
-        inputs=as_json(calculation.inputs or files_seen(calculator.sources, market_period.period, cut)),
+        inputs=as_json([*inputs, *(used for each in recomputed for used in each.inputs)]),
         figures=as_json(calculation.figures),
         retained=as_json(calculation.retained),
         warnings=calculation.warnings,
