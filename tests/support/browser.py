@@ -5,6 +5,7 @@ from tests.support.market import PASSWORD
 
 def sign_in(page, user):
     """Sign in through the form, as whoever was signed in before."""
+    page.goto("about:blank")  # or a request of the last page could bring its cookies back
     page.context.clear_cookies()
     page.goto("/sign-in/")
     page.get_by_label("Username").fill(user.username)
