@@ -9,6 +9,7 @@ from core.models import Upload
 from core.money import ZERO
 from metering.models import Cause
 from settlement.drafts import Heading, Workings
+from settlement.imem.models import Submission
 from settlement.imem.period_data import PeriodData
 from settlement.imem.rules.market import Member
 
@@ -22,6 +23,7 @@ HEADINGS = (
     Heading("estimated", "Estimated", "text"),
     Heading("quantity_source", "Quantity from", "text"),
 )
+CONTRACT_SOURCE = Heading("contract_source", "Contracts from", "text")
 TRADING_HEADINGS = (
     Heading("physical_mwh", "Metered or load, MWh", "quantity"),
     Heading("contract_mwh", "Under contract, MWh", "quantity"),
@@ -48,6 +50,7 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
 
     traded = {} if data.basis["imported"] else {hour.slot: hour for hour in data.traded_hours(party)}
     contracts = _by_counterparty(data, party)
+    contract_sources = _contract_sources(data, party)
     rows = []
     for slot in data.period.slots:
         metered = [hours[slot] for hours in meters]
@@ -57,13 +60,14 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
             "yes" if any(hour.cause == Cause.ESTIMATE for hour in metered) else "",
             "; ".join(filter(None, (source(hour.upload_id, hour.row) for hour in metered))),
             *(by_slot.get(slot) for by_slot in contracts.values()),
+            contract_sources.get(slot, ""),
         ]
         if hour := traded.get(slot):
             row += [hour.physical_mwh, hour.contract_mwh, hour.trading_mwh, hour.php_per_mwh, hour.fee_php_per_mwh]
             row += [hour.energy, hour.market_fee, source(*prices[slot][1:])]
         rows.append(row)
     counterparties = (Heading(f"contract_{code}_mwh", f"With {code}, MWh", "quantity") for code in contracts)
-    return Workings((*HEADINGS, *counterparties, *(TRADING_HEADINGS if traded else ())), rows)
+    return Workings((*HEADINGS, *counterparties, CONTRACT_SOURCE, *(TRADING_HEADINGS if traded else ())), rows)
 
 
 def _sum(values: Iterable[Decimal | None]) -> Decimal | None:
@@ -80,3 +84,21 @@ def _by_counterparty(data: PeriodData, party: Member) -> dict[str, dict[Slot, De
         elif customer.id == party.id:
             found[generator.code][each.slot] += each.customer_mwh
     return dict(sorted(found.items()))
+
+
+def _contract_sources(data: PeriodData, party: Member) -> dict[Slot, str]:
+    """Name the declaration and rows, or the allocation, behind each hour's contract quantities."""
+    counted = {int(pk): each["submission"] for pk, each in data.basis["declarers"].items() if each["submission"]}
+    names = dict(Submission.objects.filter(pk__in=counted.values()).values_list("pk", "name"))
+    rows: dict[Slot, dict[int, list[int | None]]] = defaultdict(lambda: defaultdict(list))
+    for each in data.contracts:
+        seller_id = data.members[each.generator_id].settled_as
+        if party.id in (seller_id, each.customer_id):
+            rows[each.slot][seller_id].append(each.row)
+
+    def source(seller_id: int, numbers: list[int | None]) -> str:
+        if seller_id not in counted:
+            return f"{data.members[seller_id].code}'s ex-ante allocation"
+        return f"{names[counted[seller_id]]}, row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+    return {slot: "; ".join(source(*item) for item in by_seller.items()) for slot, by_seller in rows.items()}

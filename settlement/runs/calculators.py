@@ -43,6 +43,7 @@ class Calculator(ABC):
     sources: ClassVar[Mapping[str, type[Model]]]  # its versioned inputs, by the table that loads each
     rerun_codes: ClassVar[tuple[str, ...]]  # the lines that a re-run may change
     assumptions: ClassVar[Sequence[str]]  # methods that are ours and not the regulation's, for the run's page
+    settings: ClassVar[tuple[str, ...]] = ()  # dated settings for the run to list, besides its calculation's inputs
     takes_declarations: ClassVar[bool] = False
 
     def waits_for(self, market_period: MarketPeriod, *, now: datetime) -> list[str]:

@@ -1,13 +1,15 @@
 """A run's inputs in words, for its page."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from django.db.models import Count, Model, Q, QuerySet
 from django.urls import reverse
 from django.utils.text import capfirst
 
-from core.hours import Period, format_moment
+from core import dated
+from core.hours import Period, format_day, format_moment
 from core.models import Upload
 from settlement.runs.cut import Cut
 
@@ -50,3 +52,12 @@ def files_seen(sources: Mapping[str, type[Model]], period: Period, cut: Cut) -> 
             what = str(capfirst(model._meta.verbose_name_plural))
             found += files(what, by_upload(rows))
     return found
+
+
+def settings_in_force(names: Iterable[str], period: Period) -> Iterator[Input]:
+    """Yield each value that these dated settings have during a period."""
+    for name in names:
+        values = dated.values_between(name, period.first_date, period.last_date)
+        for value, days in groupby(values, key=values.__getitem__):
+            shown, detail = "Not set" if value is None else str(value), f"{name}, from {format_day(next(days))}"
+            yield Input(dated.DEFINITIONS[name].meaning, shown, detail, reverse("admin:dated_settings"))

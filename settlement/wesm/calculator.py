@@ -36,6 +36,7 @@ class WesmCalculator(Calculator):
     sources = parts.SOURCES
     rerun_codes = CODES
     assumptions = parts.ASSUMPTIONS
+    settings = ("tbill_91_pct", "hourly_gpi_from")
 
     def gather(self, market_period: MarketPeriod, cut: Cut, *, final: Basis | None = None) -> Basis:
         if final:

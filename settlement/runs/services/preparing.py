@@ -23,7 +23,7 @@ from settlement.runs.models import Job, MarketPeriod, Rerun, Run, RunResult
 from settlement.runs.progress import Reporter
 from settlement.runs.selectors import issued_runs, live_run
 from settlement.runs.services.periods import lock_market
-from settlement.runs.sources import files_seen
+from settlement.runs.sources import files_seen, settings_in_force
 from settlement.runs.timetable import Timetable
 
 
@@ -76,6 +76,7 @@ def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now:
         _drop(earlier, now=now)
     totals = [total_of(lines) for lines in calculation.lines.values()]
     inputs = calculation.inputs or files_seen(calculator.sources, market_period.period, cut)
+    inputs += settings_in_force(calculator.settings, market_period.period)
     run = Run.objects.create(
         market_period=market_period,
         kind=kind,

@@ -6,6 +6,7 @@ from core.hours import Period, at
 from ledger.models import Account
 from ledger.selectors import postings
 from settlement.drafts import Workings
+from settlement.hourly import hours_of
 from settlement.runs.selectors import issued_runs
 from settlement.runs.services.preparing import repeat_run
 from tests.support.imem import JUNE, MAY, load_period, play, set_rate, small_market
@@ -87,6 +88,8 @@ def test_corrected_metering_leaves_contract_quantities_as_they_were():
     assert adjusted(dua, JUNE)["2026-05", "energy"] == 1500
     assert adjusted(dua, JUNE)["2026-05", "market_fee"] == -15
     assert "adjustment" not in amounts(gen, JUNE)
+    first_hour = hours_of(statement(dua, MAY)).records()[0]
+    assert (first_hour["contract_GEN_mwh"], first_hour["contract_source"]) == (-2, "declared.csv, row 3")
 
 
 def test_a_fee_that_is_changed_for_a_settled_period_is_adjusted_and_retained():

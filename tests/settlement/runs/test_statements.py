@@ -10,12 +10,13 @@ from django.urls import reverse
 
 from core.deadlines import participant_to_dos
 from core.errors import RefusedError
+from metering.models import Quantity
 from settlement import hourly
 from settlement.disputes.models import Dispute
 from settlement.disputes.services import cases
 from settlement.files import file_of, files_of
 from settlement.services.memos import write_memo
-from tests.support.imem import JUNE, MAY, play, small_market
+from tests.support.imem import JUNE, MAY, load_period, make_member, play, small_market
 from tests.support.market import SECOND, make_user, moment
 from tests.support.runs import correct, statement
 
@@ -23,7 +24,7 @@ from tests.support.runs import correct, statement
 @pytest.fixture
 def dua(db, set_clock):
     """Hour 1 of 1 May is corrected in time for the final statement, and hour 2 after it."""
-    _, dua, _ = small_market([MAY, JUNE])
+    _, dua, _ = small_market()
     correct(dua, -3, hour=1, received="2026-06-09")
     correct(dua, -6, hour=2, received="2026-06-20")
     play("2026-06-15 12:00")
@@ -90,6 +91,7 @@ def test_a_utility_in_two_markets_has_an_account_and_statements_in_each(dua, use
 
 
 def test_what_changed_is_shown_down_to_the_hour_and_its_file(dua, user, client):
+    load_period(JUNE, {each: 3 if each.kind == "generator" else -1 for each in dua.grid.participants.all()})
     play("2026-07-15 12:00", since=moment("2026-06-16"))
     june = statement(dua, JUNE)
 
@@ -152,3 +154,19 @@ def test_a_dispute_is_lodged_within_twelve_months_and_no_memo_is_written(dua, us
     client.force_login(officer)
     text = client.get(reverse("admin:document", args=[final.pk])).text
     assert reverse("admin:write_memo", args=[final.pk]) not in text
+
+
+def test_a_statement_that_rests_on_an_estimate_says_so(db, client):
+    small_market()
+    unread = make_member("NEW")
+    estimate = {"metered_mwh": -1, "adjusted_mwh": -1, "cause": "estimate", "received_at": moment("2026-05-29")}
+    Quantity.objects.bulk_create(
+        Quantity(participant=unread, date=day, hour=hour, **estimate) for day, hour in MAY.slots
+    )
+    play("2026-06-07 12:00")
+    client.force_login(make_user("new", participant=unread))
+
+    for url in ("/statements/", statement(unread, MAY, "preliminary").get_absolute_url()):
+        text = client.get(url).text
+        assert ">Estimated</span>" in text
+        assert "Interim" not in text
