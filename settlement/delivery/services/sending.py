@@ -19,8 +19,8 @@ from settlement.delivery.models import Activity, EmailOrder, Package
 from settlement.delivery.sealing import unseal
 from settlement.delivery.selectors import package_name, passphrases, why_by_email
 from settlement.delivery.services.credentials import lock_credentials
-from settlement.files import file_of
-from settlement.models import Document, DocumentFile
+from settlement.files import files_of
+from settlement.models import Document
 
 
 @transaction.atomic
@@ -37,8 +37,7 @@ def package_of(statement: Document) -> bytes:
     buffer = io.BytesIO()
     with pyzipper.AESZipFile(buffer, "w", encryption=pyzipper.WZ_AES) as archive:
         archive.setpassword(unseal(passphrase.sealed))
-        for file_format in DocumentFile.Format:
-            file = file_of(statement, file_format)
+        for file in files_of(statement):
             member = archive.zipinfo_cls(file.name, statement.issued_at.astimezone(MANILA).timetuple()[:6])
             archive.writestr(member, bytes(file.content), compress_type=pyzipper.ZIP_DEFLATED)
     Package.objects.create(document=statement, content=buffer.getvalue())
