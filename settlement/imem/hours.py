@@ -43,7 +43,7 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
     uploads = {hour.upload_id for hours in meters for hour in hours.values()} | {
         each.upload_id for each in prices.values()
     }
-    files = dict(Upload.objects.filter(pk__in=uploads).values_list("pk", "name"))
+    files = dict(Upload.objects.filter(pk__in=filter(None, uploads)).values_list("pk", "name"))
 
     def source(upload_id: int | None, row: int | None) -> str:
         return f"{files[upload_id]}, row {row}" if upload_id in files else ""

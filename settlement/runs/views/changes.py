@@ -40,7 +40,7 @@ def changes_page(request: SignedInRequest, result: RunResult) -> dict[str, Any]:
         f"{each.run.kind}:{each.run.market_period.name}": each
         for each in listed.order_by("-run__market_period__name", "-run")
     }
-    adjusted = next((line["workings"] for line in result.lines if line["code"] == "adjustment"), {})
+    adjusted: dict[str, Any] = next((line["workings"] for line in result.lines if line["code"] == "adjustment"), {})
     corrected = {f"corrected:{period}": period for period in comparison.corrected_periods(adjusted)}
     earlier = (key for key, each in others.items() if each.run_id < run.pk)
     against = request.GET.get("against") or next(earlier, next(iter(others), ""))
