@@ -1,6 +1,8 @@
-"""The demo's one duty, which finds nothing to do anywhere else."""
+"""The demo's duties, which find nothing to do anywhere else."""
 
 from core.agenda import Duty, register
-from operations.demo import feed
+from operations.demo.eodps import feed as eodps
+from operations.demo.monthly import feed as monthly
 
-register(Duty("demo_morning", feed.mornings, feed.play_morning, rank=0, routine=True))
+register(Duty("demo_morning", eodps.mornings, eodps.play_morning, rank=0, routine=True))
+register(Duty("demo_month", monthly.steps, monthly.play_step, rank=0, routine=True))

@@ -34,7 +34,7 @@ class SignIn(NamedTuple):
 
 
 GRIDS = (DemoGrid("LUZ", "Luzon", "CLUZ", 14_000), DemoGrid("MIN", "Mindanao", "", 6_000))
-UTILITY = ("PEEC", "Parañaque Example Electric")
+HOST_UTILITY = "PEEC"
 CUSTOMERS = (
     Customer("STEEL", "Example Steel", "bulk_customer", "LUZ", "", 5000, 600, range(7, 20)),
     Customer("CEMENT", "Example Cement", "bulk_customer", "LUZ", "", 7000, 900, range(1, 16)),
@@ -43,12 +43,17 @@ CUSTOMERS = (
 )
 # Once the demo is open, this customer bids only when the visitor does.
 VISITOR = "STEEL"
+# Its meter stopped reporting for part of a recent day, so that one bill is held.
+SILENT_METER = "SUGAR"
 
 SIGN_INS = (
     SignIn("bidder", "Demo bidder", Role.PARTICIPANT_ADMIN, participant="STEEL"),
     SignIn("embedded", "Demo embedded bidder", Role.TRADER, participant="PAPER"),
     SignIn("viewer", "Demo viewer", Role.VIEWER, participant="CEMENT"),
     SignIn("utility", "Demo utility", Role.PARTICIPANT_ADMIN, participant="PEEC"),
+    SignIn("generator", "Demo IMEM generator", Role.PARTICIPANT_ADMIN, participant="COAL"),
+    SignIn("coop", "Demo IMEM utility", Role.PARTICIPANT_ADMIN, participant="COOP"),
+    SignIn("supplier", "Demo WESM supplier", Role.PARTICIPANT_ADMIN, participant="SUPPLY"),
     SignIn("area", "Demo area office", Role.AREA_OFFICE, grid="LUZ"),
     SignIn("market", "Demo market officer", Role.MARKET_OFFICER),
     SignIn("billing", "Demo billing officer", Role.BILLING_OFFICER),

@@ -1,4 +1,4 @@
-"""Filling the demo: a replay from the start of the last billed period up to now."""
+"""Filling the demo: a replay from the start of its markets up to now."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
@@ -9,30 +9,43 @@ from django.db.models import Max
 
 from accounts.models import User
 from accounts.selectors import grids_by_code, participants_by_code
-from core.hours import DAY, HOURS, Period, at, local_date
+from core.hours import DAY, at
 from core.models import DemoClock, DutyRecord, Operator
-from operations.demo import cast, story, world
+from operations.demo import cast, timeline
+from operations.demo.eodps import setup as eodps
+from operations.demo.eodps import story
 from operations.demo.files import csv_file
+from operations.demo.monthly import cast as members
+from operations.demo.monthly import setup as monthly
 from operations.replay.engine import InputFile, Replay
 
-# The statements of a period go out at noon on the day after it ends.
-STATEMENT_LAG = timedelta(hours=12)
+SETTINGS = {
+    "eodps_penalty_pct": "12",
+    "bsp_lending_pct": "5.25",
+    "tbill_91_pct": "4.85",
+    "imem_fee_php_per_mwh": "14.50",
+    "prudential_price_php_per_mwh": "5500",
+}
 
 
 def fill(now: datetime) -> None:
     """The demo's clock is made last. If an earlier start was interrupted before that, go on from where it stopped."""
-    first_date = Period.of(local_date(now - STATEMENT_LAG)).shift(-1).first_date
+    first_date = timeline.first_date() or timeline.choose_first_date(now)
+    first_period = timeline.first_monthly_period(first_date)
     last_run_at = DutyRecord.objects.aggregate(last=Max("tried_at"))["last"]
     # The workers print the statements once the site is up.
-    replay = Replay(start=last_run_at or at(first_date - DAY), skip={"print_statement"})
+    replay = Replay(start=last_run_at or at(first_period.first_date), skip={"print_statement"})
     if not User.objects.exists():
         with transaction.atomic():
             _name_the_operator()
-            replay.load(_files(first_date))
+            replay.load(
+                [*_files(first_period.first_date - DAY), *eodps.files(first_date), *monthly.files(first_period)]
+            )
+            eodps.set_charges(first_date, now=replay.now)
             _add_sign_ins()
     replay.run(now)
     with transaction.atomic():
-        story.tell(now)
+        story.tell({user.username: user for user in User.objects.all()}, now=now)
         DemoClock.objects.create(lead=timedelta())
 
 
@@ -47,50 +60,21 @@ def _name_the_operator() -> None:
     ).save()
 
 
-def _files(first_date: date) -> Iterator[InputFile]:
+def _files(since: date) -> Iterator[InputFile]:
     yield csv_file("grids", "code name spot_region", (grid[:3] for grid in cast.GRIDS))
-    companies = [(*cast.UTILITY, "distribution_utility", "LUZ", ""), *(customer[:5] for customer in cast.CUSTOMERS)]
+    yield csv_file("settings", "name from value", ((name, since, value) for name, value in SETTINGS.items()))
+    companies = [
+        *((*each[:4], "EODPS", each.host, "", "", False) for each in cast.CUSTOMERS),
+        *((*each[:3], "MIN", "IMEM", *each[4:], each.mw >= 0) for each in members.IMEM),
+        *(
+            (*each[:3], "LUZ", "EODPS WESM" if each.code == cast.HOST_UTILITY else "WESM", *each[4:], False)
+            for each in members.WESM
+        ),
+    ]
     yield csv_file(
         "participants",
-        "code name kind grid host markets address tin",
-        (
-            (*each, "EODPS", f"{n} Example Road\nExample City", f"000-000-00{n}-000")
-            for n, each in enumerate(companies, 1)
-        ),
-    )
-    yield csv_file(
-        "agreements",
-        "participant from to phase dependable_kw",
-        ((each.code, first_date, first_date + 730 * DAY, 1, each.mba_kw) for each in cast.CUSTOMERS),
-    )
-    yield csv_file(
-        "baselines",
-        "participant hour kw",
-        ((each.code, hour, each.native_kw) for each in cast.CUSTOMERS for hour in HOURS),
-    )
-    yield csv_file(
-        "tariffs",
-        "grid from days hour php_per_kwh adjustments",
-        (
-            (
-                grid.code,
-                first_date - 30 * DAY,
-                days,
-                hour,
-                world.tariff_php_per_kwh(hour, is_rest_day=days != "mon_sat"),
-                "0.215",
-            )
-            for grid in cast.GRIDS
-            for days in ("mon_sat", "sun_holiday")
-            for hour in HOURS
-        ),
-    )
-    yield csv_file("settings", "name from value", [("eodps_penalty_pct", first_date, "12")])
-    period = Period.of(first_date)
-    yield csv_file(
-        "term-contracts",
-        "participant from_period to_period monthly_kwh php_per_kwh",
-        [("CEMENT", str(period), str(period.shift(11)), 180_000, "5.1275")],
+        "code name kind grid markets host portfolio supplier exempt address tin",
+        ((*each, f"{n} Example Road\nExample City", f"000-000-{n:03}-000") for n, each in enumerate(companies, 1)),
     )
 
 

@@ -14,10 +14,10 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if settings.DEMO:
-            names = {each.code: each.name for each in cast.CUSTOMERS} | dict([cast.UTILITY])
             self.stdout.write(f"Sign in as any of these, with the password {cast.PASSWORD}\n\n")
-            for each in cast.SIGN_INS:
-                company = f", {names[each.participant]}" if each.participant else ""
-                self.stdout.write(f"  {each.username:<10}{each.role.label}{company}")
+            users = User.objects.select_related("participant").in_bulk(field_name="username")
+            for user in (users[each.username] for each in cast.SIGN_INS if each.username in users):
+                company = f", {user.participant.name}" if user.participant else ""
+                self.stdout.write(f"  {user.username:<11}{user.get_role_display()}{company}")
         elif not User.objects.filter(role=Role.ADMINISTRATOR).exists():
             self.stdout.write("Nobody can sign in yet. In another terminal, run:  ./tuos createsuperuser")

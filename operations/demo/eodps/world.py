@@ -69,5 +69,5 @@ def ex_post_php_per_mwh(day: date) -> dict[int, int]:
     return {hour: SHAPE[hour] ** 2 * dice.randint(42, 62) // 100 for hour in HOURS}
 
 
-def tariff_php_per_kwh(hour: int, *, is_rest_day: bool) -> Decimal:
-    return _per_cent(SHAPE[hour] * (5 if is_rest_day else 6))
+def tariff_php_per_kwh(hour: int, *, days: str) -> Decimal:
+    return _per_cent(SHAPE[hour] * (6 if days == "mon_sat" else 5))

@@ -8,10 +8,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from random import Random
 
-from django.conf import settings
-from django.db.models import Min
-
-from accounts.models import Agreement, Participant
+from accounts.models import Participant
 from accounts.selectors import grids_by_code, participants_by_code
 from bidding.models import Bulletin
 from bidding.rules.bids import cut_off_at
@@ -20,27 +17,26 @@ from bidding.selectors.bids import standing_bid
 from bidding.selectors.bulletins import entitlements
 from bidding.services import bulletins
 from bidding.services.bids import submit_bid
-from core import approval
+from core import approval, clock
 from core.agenda import Task
 from core.areas import Market
 from core.hours import DAY, Period, at, days, format_day, local_date
-from core.models import DemoClock
 from ledger.selectors import balances
-from operations.demo import cast, world
+from operations.demo import cast, timeline
+from operations.demo.eodps import world
 from operations.demo.files import csv_file, load_now
 from settlement.eodps.inputs import awarded_hours
 from settlement.eodps.models import TermContract
 from settlement.payments.services.payments import take_payment
 
-FEED_HOUR = 7
 DAYS_OF_CREDIT = 3
 TERM_KW = 650
 
 
 def mornings(until: datetime) -> Iterator[Task]:
-    first_date = Agreement.objects.aggregate(first=Min("from_date"))["first"] if settings.DEMO else None
+    first_date = timeline.first_date()
     for day in days(first_date - DAY, local_date(until)) if first_date else ():
-        yield Task(str(day), at(day, FEED_HOUR), f"The demo's meters, bidders and banks on {format_day(day)}")
+        yield Task(str(day), at(day, timeline.FEED_HOUR), f"The demo's meters, bidders and banks on {format_day(day)}")
 
 
 def play_morning(subject: str, now: datetime) -> None:
@@ -60,6 +56,8 @@ def _report_meters(customers: dict[cast.Customer, Participant], day: date, *, no
     for customer, participant in customers.items():
         awarded_kw = {hour: award.kw for hour, award in awarded.get((participant.pk, day), {}).items()}
         readings = world.readings_kwh(customer, day, awarded_kw, term_kw=TERM_KW if participant.pk in with_term else 0)
+        if customer.code == cast.SILENT_METER and day == clock.today() - 2 * DAY and not timeline.is_open():
+            del readings[13], readings[14]
         rows += [(customer.code, day, hour, kwh) for hour, kwh in readings.items()]
     load_now(csv_file("readings", "participant date hour kwh", rows, suffix=f"-{day}"), now=now)
     prices = [("ex_post", "LUZ", day, hour, price) for hour, price in world.ex_post_php_per_mwh(day).items()]
@@ -98,7 +96,7 @@ def _pay(customers: dict[cast.Customer, Participant], today: date, *, now: datet
 
 
 def _bid(customers: dict[cast.Customer, Participant], day: date, *, now: datetime) -> None:
-    is_open = DemoClock.objects.exists()
+    is_open = timeline.is_open()
     entitled = entitlements(customers.values(), day, at=now)
     for customer, bidder in customers.items():
         if is_open and (customer.code == cast.VISITOR or standing_bid(bidder, day)):
