@@ -6,6 +6,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import anyone_signed_in, company_of, is_bidder, portal_page
+from accounts.attachments import attachments_of
 from bidding.rules.bids import cut_off_at, first_open_date, most_cost, open_dates
 from bidding.selectors.bids import own_bids, readable_receipts, standing_bid, standing_by_date, with_status
 from bidding.views.display import Shown, day_context, shown
@@ -59,5 +60,6 @@ def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
         "is_own": request.user.participant_id == bid.participant_id,
         "reopen_date": day if day in open_dates(now) else first_open_date(now),
         "cancel_key": uuid.uuid4(),
+        "attachments": attachments_of(bid, request.user, now=now),
     }
     return render(request, "bidding/receipt.html", context)

@@ -98,6 +98,11 @@ def prepare_memo(
             *((line.description, _in_words(line.amount)) for line in lines),
             *([("Change in energy billed", f"{format_quantity(kwh)} kWh")] if kwh else []),
             *([("Approve by", format_day(local_date(deadline)))] if deadline else []),
+            # A recomputation cannot know what an officer's memo was for, so the approver must see them all.
+            *(
+                ("Already corrected by", f"{memo}: {_in_words(memo.total)}. Check that this is not the same error.")
+                for memo in document.memos.defer("hourly").order_by("id")
+            ),
         ],
         link=link or reverse("admin:document", args=[document.pk]),
         payload={

@@ -1,6 +1,6 @@
-/* Spreadsheet habits for a table marked data-staff-grid: arrow keys, paste of many cells, and fill down. */
+/* Spreadsheet habits for a table marked data-hour-grid: arrow keys, paste of many cells, and fill down. */
 "use strict";
-for (const table of document.querySelectorAll("[data-staff-grid]")) {
+for (const table of document.querySelectorAll("[data-hour-grid]")) {
   const rows = [...table.tBodies[0].rows].map((row) => [...row.querySelectorAll("input")]);
   const width = rows[0].length;
   const status = table.closest("form").querySelector("[data-grid-status]");
