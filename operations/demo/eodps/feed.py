@@ -29,6 +29,7 @@ from settlement.eodps.inputs import awarded_hours
 from settlement.eodps.models import TermContract
 from settlement.payments.services.payments import take_payment
 
+QUIET_DAYS = 14  # before the first auction, so that the demo starts within a minute
 DAYS_OF_CREDIT = 3
 TERM_KW = 650
 
@@ -43,6 +44,8 @@ def play_morning(subject: str, now: datetime) -> None:
     today, known = date.fromisoformat(subject), participants_by_code()
     customers = {customer: known[customer.code] for customer in cast.CUSTOMERS if customer.code in known}
     _report_meters(customers, today - DAY, now=now)
+    if today < (timeline.first_date() or today) + QUIET_DAYS * DAY:
+        return
     _publish_bulletins(today, now=now)
     _pay(customers, today, now=now)
     if now <= cut_off_at(today + DAY):
