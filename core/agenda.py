@@ -13,7 +13,6 @@ from typing import TypeVar
 from django.db import connection, transaction
 from django.db.models import CharField, Exists, Model, OuterRef, QuerySet
 from django.db.models.functions import Cast
-from django.dispatch import Signal
 
 from core.locks import try_lock
 from core.models import DutyRecord
@@ -39,6 +38,8 @@ class Task:
 @dataclass(frozen=True)
 class Duty:
     """`find(until)` lists the tasks due by then, done or not. `perform(subject, now)` does one.
+
+    `find` goes by the database alone, and by no other duty's records.
 
     `perform` returns the reasons why a part of the task is held (ruling G7), if any. What it did so far is kept and
     it is called again later, so it must skip what it has already done.
@@ -66,7 +67,6 @@ class Item:
 
 
 DUTIES: dict[str, Duty] = {}
-woken = Signal()  # what NOTIFY tells the scheduler, for a replay in this process
 
 
 def register(duty: Duty) -> None:
@@ -83,16 +83,25 @@ def undone(duty_name: str, rows: QuerySet[Row], *, subject: str = "pk") -> Query
 
 def pending(until: datetime) -> list[Item]:
     """Return every task that is due by then and not done, in the order to do them."""
-    items = []
-    for duty in DUTIES.values():
-        tasks = {task.subject: task for task in duty.find(until) if task.due_at <= until}
-        if not tasks:
-            continue
-        rows = DutyRecord.objects.filter(duty=duty.name, subject__in=tasks)
-        for subject in rows.filter(state=DutyRecord.State.DONE).values_list("subject", flat=True):
-            del tasks[subject]
-        records = {row.subject: row for row in rows.exclude(state=DutyRecord.State.DONE)} if tasks else {}
-        items += [Item(duty, task, records.get(subject)) for subject, task in tasks.items()]
+    return in_order(item for duty in DUTIES.values() for item in pending_of(duty, until))
+
+
+def pending_of(duty: Duty, until: datetime) -> list[Item]:
+    tasks = {task.subject: task for task in duty.find(until) if task.due_at <= until}
+    if not tasks:
+        return []
+    rows = DutyRecord.objects.filter(duty=duty.name, subject__in=tasks)
+    states = dict(rows.values_list("subject", "state"))
+    stuck = [subject for subject, state in states.items() if state != DutyRecord.State.DONE]
+    records = {row.subject: row for row in rows.filter(subject__in=stuck)} if stuck else {}
+    return [
+        Item(duty, task, records.get(subject))
+        for subject, task in tasks.items()
+        if states.get(subject) != DutyRecord.State.DONE
+    ]
+
+
+def in_order(items: Iterable[Item]) -> list[Item]:
     return sorted(items, key=lambda item: (item.task.due_at, item.duty.rank, item.duty.name, item.task.subject))
 
 
@@ -136,4 +145,3 @@ def wake(*, retry_held: bool = False) -> None:
                 "WHERE state = 'held' AND retry_at IS NOT NULL FOR UPDATE SKIP LOCKED)"
             )
         cursor.execute(f"NOTIFY {WAKE_CHANNEL}")
-    woken.send(None)

@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import connection, models
+from django.dispatch import Signal
+
+copied = Signal()  # sent by the model, since COPY passes by the connection's execute wrappers
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], records: Iterable[Sequence[Any]]) -> int:
@@ -14,4 +17,5 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], records: Iterab
         with cursor.copy(statement) as copy:
             for record in records:
                 copy.write_row(record)
+        copied.send(model)
         return int(cursor.rowcount)

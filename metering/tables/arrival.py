@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import Min, QuerySet
 
 from accounts.models import Participant
+from core import agenda
 from core.hours import at, format_day, local_date
 from core.loading import Loading
 from core.sheets import Row
@@ -16,8 +17,8 @@ from metering.services import note_revision
 class Arrivals:
     """Stamps the rows of interval data and, on leaving its `with` block, announces the dates that they touch."""
 
-    def __init__(self, loading: Loading) -> None:
-        self._loading = loading
+    def __init__(self, loading: Loading, *, revises_daily_bills: bool = True) -> None:
+        self._loading, self._revises_daily_bills = loading, revises_daily_bills
         self._spans: dict[datetime, tuple[date, date]] = {}
 
     def __enter__(self) -> "Arrivals":
@@ -26,7 +27,8 @@ class Arrivals:
     def __exit__(self, error_type: type | None, *error: object) -> None:
         if error_type is None:
             for moment, span in self._spans.items():
-                self._loading.arrive(moment, partial(_announce, self._loading, *span))
+                announce = partial(_announce, self._loading, *span) if self._revises_daily_bills else _retry_held
+                self._loading.arrive(moment, announce)
 
     def received_at(self, row: Row, day: date, hour: int, *, stated: datetime | None = None) -> datetime | None:
         """Return when an hour's figure arrived, or None after a fault.
@@ -51,6 +53,10 @@ def note_reach(loading: Loading, filed: QuerySet[Any], *, participant: Participa
     first_date = filed.aggregate(first=Min("from_date"))["first"]
     if first_date and not loading.is_replay:
         _announce(loading, first_date, local_date(loading.now), loading.now, participant)
+
+
+def _retry_held(now: datetime) -> None:
+    agenda.wake(retry_held=True)
 
 
 def _announce(

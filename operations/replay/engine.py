@@ -13,6 +13,7 @@ from core.loading.context import Arrival
 from core.loading.services import faults_of, keep, load
 from core.models import Approval, DutyRecord, Upload
 from core.sheets import BadFile
+from operations.replay.remembered import RememberedAgenda
 
 BEGINNING = at(date(1990, 1, 1))
 
@@ -35,7 +36,6 @@ class Replay:
         self.now = start
         self._arrivals: list[tuple[datetime, int, Arrival]] = []
         self._order = count()
-        self._agenda: list[agenda.Item] | None = None
         self._reports: list[tuple[str, Report]] = []
 
     @property
@@ -57,36 +57,20 @@ class Replay:
 
     def run(self, until: datetime) -> None:
         """Play all up to and including a moment. What arrives at an instant comes before its duties."""
-        agenda.woken.connect(self._forget_agenda)
-        self._forget_agenda()
-        while True:
-            ready = self._ready(until)
-            next_duty_at = max(ready[0].task.due_at, self.now) if ready else until
-            if self._arrivals and self._arrivals[0][0] <= next_duty_at:
-                self._deliver(max(self._arrivals[0][0], self.now))
-            elif ready:
-                self.now = next_duty_at
-                for item in ready:
-                    if item.task.due_at <= self.now:
-                        self._perform(item)
-                self._forget_agenda()
-            else:
-                self.now = max(until, self.now)
-                return
-
-    def _forget_agenda(self, **signal: object) -> None:
-        self._agenda = None
-
-    def _ready(self, until: datetime) -> list[agenda.Item]:
-        """A held task is tried again only once something has woken it: here the passing of time changes nothing."""
-        if self._agenda is None:
-            items = agenda.pending(until)
-            self._agenda = [
-                item
-                for item in items
-                if item.duty.name not in self._skip and not (item.record and item.record.retry_at)
-            ]
-        return self._agenda
+        with (remembered := RememberedAgenda(until, skip=self._skip)).watching():
+            while True:
+                # A held task is tried again only once something has woken it: here mere time changes nothing.
+                ready = [item for item in remembered.pending() if not (item.record and item.record.retry_at)]
+                next_duty_at = max(ready[0].task.due_at, self.now) if ready else until
+                if self._arrivals and self._arrivals[0][0] <= next_duty_at:
+                    self._deliver(max(self._arrivals[0][0], self.now))
+                elif ready:
+                    self.now = next_duty_at
+                    self._perform(ready[0])
+                    remembered.forget(ready[0].duty)
+                else:
+                    self.now = max(until, self.now)
+                    return
 
     def _deliver(self, moment: datetime) -> None:
         self.now = moment

@@ -41,7 +41,7 @@ def load_hours(
     """Copy each row's `figures` into `fields`, and open the periods. `refusal` says why a participant has no rows."""
     dates: set[date] = set()
     known = participants_by_code()
-    with Arrivals(loading) as arrivals:
+    with Arrivals(loading, revises_daily_bills=False) as arrivals:
 
         def records() -> Iterator[tuple[Any, ...]]:
             for row, key, received_at in _arriving(loading, arrivals, known, refusal):
