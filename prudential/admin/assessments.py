@@ -54,7 +54,7 @@ def annual_review(request: SignedInRequest, year: int) -> HttpResponse:
         review=shown,
         rows=rows,
         form=form,
-        may_prepare=not live and request.user.can(Area.SECURITY),
+        may_prepare=shown and not live and request.user.can(Area.SECURITY),
         year=year,
         years=sorted({this_year, *reviews.values_list("year", flat=True)}),
         assumption=ASSUMPTION,

@@ -1,23 +1,20 @@
 """Checks of security, the annual review, and the projection. A replay has none of them."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import datetime
 
 from django.conf import settings
 
 from core.agenda import Duty, Task, register, undone
 from core.areas import Market
-from core.hours import at, local_date
+from core.hours import local_date
 from core.models import Upload
 from prudential.models.security import SecurityCheck
 from prudential.selectors.reviews import live_review
 from prudential.services.projections import project_exposure
-from prudential.services.reviews import prepare_review
+from prudential.services.reviews import prepare_review, review_due_at
 from prudential.services.security_checks import check_security
 from settlement.runs.selectors import issued_runs
-from settlement.runs.timetable import PREPARED_HOUR
-
-REVIEW_MONTH = 12
 
 
 def _checks(until: datetime) -> Iterator[Task]:
@@ -31,20 +28,19 @@ def _check(subject: str, now: datetime) -> None:
 
 
 def _reviews(until: datetime) -> Iterator[Task]:
-    """Noon on 1 December leaves time to approve it, and for its seven business days, before the year ends."""
     if settings.THROWAWAY:
         return
     first_at = issued_runs(Market.IMEM).order_by("issued_at").values_list("issued_at", flat=True).first()
     if first_at:
         for year in range(local_date(first_at).year, local_date(until).year + 1):
-            if first_at <= (due_at := at(date(year, REVIEW_MONTH, 1), PREPARED_HOUR)):
+            if first_at <= (due_at := review_due_at(year)):
                 yield Task(str(year), due_at, f"Prepare the annual review of Average Exposure, {year}")
 
 
 def _review(subject: str, now: datetime) -> None:
     year = int(subject)
     if not live_review(year):
-        prepare_review(year, by=None, now=now, as_of=at(date(year, REVIEW_MONTH, 1), PREPARED_HOUR))
+        prepare_review(year, by=None, now=now, as_of=review_due_at(year))
 
 
 def _loads(until: datetime) -> Iterator[Task]:

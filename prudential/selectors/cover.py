@@ -64,8 +64,10 @@ class Cover:
         return not self.is_exempt and self.exposure.headroom < 0
 
     @property
-    def least_headroom(self) -> Decimal:
-        return min(self.exposure.headroom, self.security - (self.projected or ZERO))
+    def rank(self) -> tuple[bool, Decimal, str]:
+        """The least headroom, actual or projected, comes first, and members with no exposure come last."""
+        highest = max(self.exposure.amount, self.projected or ZERO)
+        return not highest, self.security - highest, self.participant.code
 
     @property
     def flags(self) -> list[tuple[str, str]]:
@@ -82,7 +84,7 @@ class Cover:
 
 
 def covers(participants: Collection[Participant], *, now: datetime) -> list[Cover]:
-    """Rank by the least headroom, actual or projected. The number of queries does not grow with the participants."""
+    """Return them in order of rank. The number of queries does not grow with the participants."""
     ids = [each.pk for each in participants]
     exposures, steps, ahead = actual_exposure(ids, at=now), determinations(ids), outlooks(ids, now=now)
     exempt, calls = exempt_among(participants, at=now), open_calls(ids, now=now, market=Market.IMEM)
@@ -101,7 +103,7 @@ def covers(participants: Collection[Participant], *, now: datetime) -> list[Cove
         )
         for each in participants
     ]
-    return sorted(found, key=lambda cover: (cover.least_headroom, cover.participant.code))
+    return sorted(found, key=lambda cover: cover.rank)
 
 
 def cover_of(participant: Participant, *, now: datetime) -> Cover:
@@ -111,6 +113,10 @@ def cover_of(participant: Participant, *, now: datetime) -> Cover:
 class Point(NamedTuple):
     exposure: Exposure
     average_exposure: Decimal | None
+
+    @property
+    def is_blank(self) -> bool:
+        return self.exposure.amount <= 0 and not self.exposure.security and not self.average_exposure
 
 
 def history_of(cover: Cover) -> list[Point]:

@@ -1,6 +1,6 @@
 """The annual review of Average Exposure, and the top-ups that follow from it (BSM 7.2.4)."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
@@ -11,7 +11,7 @@ from core.approval import request_approval
 from core.areas import Area, Market
 from core.errors import RefusedError
 from core.fields import as_json
-from core.hours import Period, format_day, local_date
+from core.hours import Period, at, format_day, local_date
 from core.locks import lock
 from core.models import Approval
 from core.money import ZERO, format_peso
@@ -29,10 +29,17 @@ from prudential.services.security_notices import check_officer, how_to_deposit, 
 APPROVAL = "annual_review"
 
 
+def review_due_at(year: int) -> datetime:
+    """Noon on 1 December leaves time to approve it, and for its seven business days, before the year ends."""
+    return at(date(year, 12, 1), 12)
+
+
 @transaction.atomic
 def prepare_review(year: int, *, by: User | None, now: datetime, as_of: datetime | None = None) -> AnnualReview:
     """Review each member that has a final statement in the last six periods. `as_of` is for a duty that runs late."""
     check_officer(by)
+    if now < review_due_at(year):
+        raise RefusedError(f"The review of {year} is prepared on 1 December. Until then, give 30 days' notice.")
     lock("annual-review")
     if earlier := live_review(year):
         raise RefusedError(f"The review of {year} is {earlier.approval.state} already.")

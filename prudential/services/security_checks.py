@@ -14,10 +14,12 @@ from core.money import ZERO, format_peso
 from ledger.models import Account, Entry
 from ledger.selectors import postings
 from ledger.services import Leg, lock_accounts
+from prudential.models.calls import Call
 from prudential.rules.requirements import shortfall
 from prudential.selectors.exemptions import is_exempt
 from prudential.selectors.requirements import average_exposure_on, open_assessments, security_of
 from prudential.services.assessments import close_if_satisfied
+from prudential.services.calls import withdraw_call
 from prudential.services.security_notices import how_to_deposit, schedule_check, tell
 
 
@@ -34,8 +36,17 @@ def check_security(participant: Participant, *, now: datetime) -> None:
     lock_accounts(Market.IMEM)
     if case := open_assessments().filter(participant=participant).first():
         close_if_satisfied(case, now=now)
-    elif not is_exempt(participant, at=now):
+    if is_exempt(participant, at=now):
+        _withdraw_calls_for_security(participant, now=now)
+    elif not case:
         _warn_if_short(participant, now=now)
+
+
+def _withdraw_calls_for_security(participant: Participant, *, now: datetime) -> None:
+    """An exemption ends the calls that it would have prevented. One whose deadline came first stands."""
+    kinds = (Call.Kind.MARGIN, Call.Kind.TOP_UP)
+    for call in participant.calls.filter(market=Market.IMEM, kind__in=kinds, state=Call.State.OPEN, due_at__gte=now):
+        withdraw_call(call, note="You are now exempt from prudential security.", by=None, now=now)
 
 
 def _warn_if_short(participant: Participant, *, now: datetime) -> None:

@@ -33,7 +33,7 @@ def page_context(cover: Cover) -> dict[str, Any]:
     return {
         "cover": cover,
         "participant": participant,
-        "chart": _chart(points) if len(points) > 1 else None,
+        "chart": _chart(points) if len(points) > 1 and not all(each.is_blank for each in points) else None,
         "recent": [
             (Period.parse(period).label, max(-total, ZERO))
             for period, total in record.totals.get(participant.pk, {}).items()
