@@ -56,13 +56,12 @@ def _security_required(participant: Participant, market: str, purpose: str, now:
     if (market, purpose) != (Market.IMEM, Payment.Purpose.SECURITY) or not is_secured(participant):
         return
     cover = cover_of(participant, now=now)
-    exposure = cover.exposure
     if cover.is_exempt:
         return
     yield (required := _requirement(cover))
     # What is due on the account has a hold of its own.
     on_account = max(-balance(participant, market=market), ZERO)
-    yield Hold("the rest of the Actual Exposure", exposure.amount - on_account - required.amount)
+    yield Hold("the rest of the Actual Exposure", cover.exposure.amount - on_account - required.amount)
 
 
 def _requirement(cover: Cover) -> Hold:
