@@ -57,6 +57,19 @@ def recovery_to_dos():
     return [each.title for each in staff_to_dos(ISSUED) if each.title.startswith("Recover")]
 
 
+def test_a_drawdown_and_a_payment_at_the_deadline_are_in_the_first_payout_and_the_default_follows_with_interest():
+    _, dua, dub = imem.small_market()
+    pay(dua, 1_454_400, market="IMEM", now=moment("2026-06-01"))
+    pay(dub, 300_000, market="IMEM", purpose="security", now=moment("2026-06-01"))
+    imem.play("2026-06-25 14:00")
+    collect("DUB", 67_200, "2026-06-25 15:00")
+    imem.play("2026-06-26 09:00", since=moment("2026-06-25 15:00"))
+    collect("DUB", 360_080, "2026-06-26 10:00")  # 360,000 in default, and one day at 8%
+    imem.play("2026-07-02", since=moment("2026-06-26 10:00"))
+
+    assert approved_payouts() == [(due("06-30"), {"GEN": (1_778_400, 0)}), (due("07-01"), {"GEN": (360_000, 80)})]
+
+
 def test_two_defaulters_are_paid_out_by_business_days_and_one_payout_takes_a_whole_weekend():
     Holiday.objects.bulk_create(Holiday(date=date(2026, *day), name="Local") for day in ((6, 29), (7, 7)))
     settle(TOTALS)
