@@ -34,6 +34,7 @@ class Movement(NamedTuple):
     amount: Decimal
     kind: str = ""
     reference: str = ""
+    due_at: datetime | None = None
 
 
 @dataclass(eq=False)
@@ -156,6 +157,9 @@ class Debts:
                 for debt in debts:
                     if debt.movement.reference == drawn.movement.reference and debt.movement.kind != INTEREST:
                         self._match(drawn, debt, moment)
+        # A payment at the very deadline is on time (ruling G1): the interest on what it leaves unpaid comes after it.
+        due_now = {debt.movement.reference for debt in debts if debt.movement.due_at == moment}
+        debts.sort(key=lambda debt: debt.movement.kind == INTEREST and debt.movement.reference in due_now)
         for credit in funds:
             for debt in debts:
                 self._match(credit, debt, moment)

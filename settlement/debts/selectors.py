@@ -32,7 +32,13 @@ def movements(
         rows = rows.filter(participant__in=participant_ids)
     found: dict[int, list[Movement]] = defaultdict(list)
     for participant_id, *movement in rows.order_by("entry__effective_at", "entry").values_list(
-        "participant", "entry", "entry__effective_at", "amount", "entry__kind", "entry__reference"
+        "participant",
+        "entry",
+        "entry__effective_at",
+        "amount",
+        "entry__kind",
+        "entry__reference",
+        "entry__document__due_at",
     ):
         found[participant_id].append(Movement._make(movement))
     return found

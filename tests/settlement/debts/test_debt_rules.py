@@ -30,6 +30,13 @@ def test_default_interest_is_settled_before_an_older_principal():
     assert (debts.unpaid(1), debts.unpaid(3)) == (45, 0)
 
 
+def test_a_payment_at_the_very_deadline_comes_before_the_interest_on_what_it_leaves_unpaid():
+    debts = account((1, -100, "final", "FS-1", june(3)), (3, 60), (3, -5, "interest", "FS-1"), (4, 7))
+
+    assert (debts.unpaid(1, june(3)), debts.unpaid(3, june(3))) == (40, 5)
+    assert (debts.unpaid(1), debts.unpaid(3)) == (38, 0)
+
+
 def test_what_is_left_stays_as_credit_for_the_next_bill():
     debts = account((1, -100), (2, 130), (3, -50))
 
