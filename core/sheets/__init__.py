@@ -5,11 +5,12 @@ from core.sheets.columns import Column, Layout
 from core.sheets.faults import BadFile, Fault
 from core.sheets.limits import Limits
 from core.sheets.numbers import parse_number
-from core.sheets.reader import Row, Sheet, read_sheet
-from core.sheets.writer import write_csv, write_xlsx
+from core.sheets.reader import Batch, Row, Sheet, read_sheet
+from core.sheets.writer import csv_fields, write_csv, write_xlsx
 
 __all__ = [
     "BadFile",
+    "Batch",
     "Column",
     "Fault",
     "Layout",
@@ -17,6 +18,7 @@ __all__ = [
     "Row",
     "Sheet",
     "columns",
+    "csv_fields",
     "parse_number",
     "read_sheet",
     "write_csv",

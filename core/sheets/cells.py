@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from operator import itemgetter
+from typing import NamedTuple
 
 # A workbook's number is a Decimal, as its decimal mark is beyond doubt. All else, its dates included, is text.
 Cell = str | Decimal
@@ -18,6 +20,21 @@ ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad\x1a")) | {0xA0: " ", 0x202F: " "}
 
 
+class Block(NamedTuple):
+    """Consecutive rows. If all are equally wide they come column by column too, which is far quicker to parse."""
+
+    numbers: Sequence[int]
+    columns: Sequence[Sequence[Cell]] | None
+    rows: Iterator[NumberedRow]
+
+    @classmethod
+    def of(cls, rows: Sequence[NumberedRow]) -> "Block":
+        cells = list(map(itemgetter(1), rows))
+        is_even = len(set(map(len, cells))) == 1 and BROKEN_ROW not in cells
+        columns = [list(map(itemgetter(at), cells)) for at in range(len(cells[0]))] if is_even else None
+        return cls(list(map(itemgetter(0), rows)), columns, iter(rows))
+
+
 @dataclass(frozen=True)
 class Grid:
     """One worksheet, or one way of splitting a text file. Each call of `rows` starts from the top."""
@@ -27,6 +44,7 @@ class Grid:
     title: str = ""
     separator: str = ""  # empty for a worksheet
     may_hold_commas: bool = True
+    blocks: Callable[[int], Iterator[Block]] | None = None  # a text file's quick way to the rows below a given one
 
 
 def tidy(cell: Cell) -> str:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Context, Decimal
 from functools import partial
 from typing import Any, Literal, TypedDict, Unpack
 
-from core.sheets import dates, numbers
+from core.sheets import dates, numbers, plain
 from core.sheets.cells import Cell
 from core.sheets.conventions import Conventions
 from core.sheets.faults import quoted
@@ -18,6 +18,7 @@ FLOAT_NOISE = Decimal("1e-9")  # What a spreadsheet's subtraction leaves behind,
 
 Bound = Decimal | int | str | None
 Parser = Callable[[Cell, Conventions], Any]
+PlainParser = Callable[[Sequence[Any], Conventions], Sequence[Any] | None]
 
 _EXACT = Context(prec=100)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
@@ -27,7 +28,10 @@ _YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `required` says that its heading must be there, `blank` that its cells may be empty."""
+    """One column. `required` says that its heading must be there, `blank` that its cells may be empty.
+
+    `parse_plain` does for many texts at once what `parse` does for each, or returns None if one needs a closer look.
+    """
 
     name: str
     kind: str
@@ -39,6 +43,7 @@ class Column:
     help: str = ""
     example: str = ""
     evidence: Literal["dates", "numbers"] | None = field(default=None, repr=False)
+    parse_plain: PlainParser | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -67,16 +72,19 @@ def text(name: str, max_length: int = 200, **options: Unpack[Options]) -> Column
     return _column(name, "text", parse, options)
 
 
-def code(name: str, **options: Unpack[Options]) -> Column:
+def code(name: str, *, keep_case: bool = False, **options: Unpack[Options]) -> Column:
+    """A code in capitals. `keep_case` is for another system's codes, which must go back to it as they came."""
+
     def parse(cell: Cell, _: Conventions) -> str:
         value = _short_text(cell, MAX_CODE_LENGTH).upper()
         if _SHORTENED.fullmatch(value) or (isinstance(cell, Decimal) and cell.adjusted() >= numbers.MAX_WHOLE_DIGITS):
             raise ValueError(f"{quoted(cell)} has lost digits in a spreadsheet. Format it as text and type it again.")
         if not value.isprintable():
             raise ValueError(f"{quoted(cell)} holds a line break or an invisible character.")
-        return _short_text(value, MAX_CODE_LENGTH)
+        return _short_text(cell if keep_case else value, MAX_CODE_LENGTH)
 
-    return _column(name, "code", parse, options)
+    parse_plain = partial(plain.codes, max_length=MAX_CODE_LENGTH, keep_case=keep_case)
+    return replace(_column(name, "code", parse, options), parse_plain=parse_plain)
 
 
 def choice(name: str, options: Iterable[str], **keywords: Unpack[Options]) -> Column:
@@ -108,6 +116,16 @@ def number(
     parse = _number_parser(places, minimum, maximum, fractional=fractional, percent=name.endswith("_pct"))
     kind = f"number with up to {places} decimals" if places else "whole number"
     return _column(name, kind + _range(minimum, maximum), parse, options, evidence="numbers")
+
+
+def scaled(name: str, places: int, whole_digits: int, **options: Unpack[Options]) -> Column:
+    """A number from zero up, as an integer count of its last decimal place: with 3 places, 1.5 is 1500."""
+    column = number(name, places, minimum=0, maximum=10**whole_digits, **options)
+    return replace(
+        column,
+        parse=lambda cell, file: int(column.parse(cell, file).scaleb(places)),
+        parse_plain=partial(plain.scaled, places=places, whole_digits=whole_digits),
+    )
 
 
 def integer(name: str, minimum: Bound = None, maximum: Bound = None, **options: Unpack[Options]) -> Column:

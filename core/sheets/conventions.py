@@ -82,6 +82,11 @@ class Conventions:
     def point_is_certain(self) -> bool:
         return not self._grid.may_hold_commas
 
+    @property
+    def point_is_proven(self) -> bool:
+        """Like `point_is_certain`, but it searches the file if need be."""
+        return self.point_is_certain or self._proven_marks[0]
+
     @cached_property
     def _proven_orders(self) -> set[DateOrder]:
         return {orders[0] for text in self._dates() if len(orders := possible_orders(text)) == 1}

@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from core.sheets.cells import BROKEN_ROW, Grid, NumberedRow, is_empty, tidy
+from core.sheets.cells import BROKEN_ROW, Block, Grid, NumberedRow, is_empty, tidy
 from core.sheets.columns import Layout
 from core.sheets.faults import Unreadable, quoted
 
 MAX_TITLE_ROWS = 50
 MAX_HEADING_LENGTH = 200
 MAX_HEADINGS_SHOWN = 12
+BLOCK_ROWS = 2000
 
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "₱": "php"})
 _HARMLESS_NOTE = re.compile(r"\((?:php|₱|optional|required)\)")
@@ -48,6 +49,13 @@ class Header:
             if number == self.number:
                 break
         return rows
+
+    def blocks(self) -> Iterator[Block]:
+        """Return the same rows, many at a time."""
+        if self.grid.blocks:
+            return self.grid.blocks(self.number)
+        rows = self.body()
+        return map(Block.of, iter(lambda: list(islice(rows, BLOCK_ROWS)), []))
 
 
 def find_header(grids: Sequence[Grid], layouts: Sequence[Layout]) -> Header:

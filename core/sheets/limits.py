@@ -13,7 +13,10 @@ class Limits:
 
     max_bytes: int = 256 * MEGABYTE
     max_rows: int = 2_000_000
+    # A workbook, unlike a text file, is held in memory.
+    max_workbook_bytes: int = 256 * MEGABYTE
     max_unzipped_bytes: int = 1024 * MEGABYTE
+    max_cells: int = 30_000_000
 
 
 def too_large(*, limit_bytes: int, unzipped: bool = False) -> Unreadable:

@@ -1,17 +1,18 @@
 """Reading a table row by row, collecting what is wrong with it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from operator import getitem, itemgetter
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from core.sheets.cells import BROKEN_ROW, ERROR_VALUE, Cell, is_empty, tidy
+from core.sheets.cells import BROKEN_ROW, ERROR_VALUE, Block, Cell, NumberedRow, is_empty, tidy
 from core.sheets.columns import Column, Layout
 from core.sheets.conventions import Conventions
 from core.sheets.dates import DateOrder
-from core.sheets.decoding import text_grids
+from core.sheets.decoding import Source, head_of, text_grids
 from core.sheets.faults import MAX_FAULTS, BadFile, Fault, Unreadable, quoted
 from core.sheets.headers import Header, find_header
 from core.sheets.limits import Limits, too_large, too_many_rows
@@ -25,18 +26,27 @@ _SPLIT_NUMBER = re.compile(r"\D{0,5}\d{1,3},\d{3}(?:\.\d+)?\)?")
 
 
 def read_sheet(
-    content: bytes,
+    content: Source,
     *,
     name: str,
     layouts: Sequence[Layout],
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> "Sheet":
-    """Open a CSV, XLSX, XLS or ODS file. Raise BadFile if it holds no table in one of the layouts."""
+    """Open a CSV, XLSX, XLS or ODS file. Raise BadFile if it holds no table in one of the layouts.
+
+    Given a path, a text file of any size is read in little memory.
+    """
     try:
-        if len(content) > limits.max_bytes:
-            raise too_large(limit_bytes=limits.max_bytes)
-        header = find_header(workbook_grids(content, limits) if is_workbook(content) else text_grids(content), layouts)
+        in_workbook = is_workbook(head_of(content))
+        limit_bytes = min(limits.max_bytes, limits.max_workbook_bytes) if in_workbook else limits.max_bytes
+        if (content.stat().st_size if isinstance(content, Path) else len(content)) > limit_bytes:
+            raise too_large(limit_bytes=limit_bytes)
+        if in_workbook:
+            grids = workbook_grids(content.read_bytes() if isinstance(content, Path) else content, limits)
+        else:
+            grids = text_grids(content)
+        header = find_header(grids, layouts)
         if header.grid.most_rows > limits.max_rows:
             filled = (cells for _, cells in header.body() if not is_empty(cells) and not _is_end(cells))
             if next(islice(filled, limits.max_rows, None), None):
@@ -63,6 +73,13 @@ class Row:
         return f"Row({self.number}, {dict(zip(self._index, self._values, strict=True))})"
 
 
+class Batch(NamedTuple):
+    """Good rows, column by column."""
+
+    numbers: Sequence[int]
+    columns: dict[str, Sequence[Any]]
+
+
 class _Values(dict[Cell, Any]):
     """A column's parsed values by cell, so that a repeated date or code is parsed once."""
 
@@ -83,6 +100,10 @@ class _Values(dict[Cell, Any]):
         if len(self) < MAX_REMEMBERED:
             self[cell] = value
         return value
+
+    def of(self, cells: Sequence[Cell], *, are_texts: bool) -> Sequence[Any]:
+        parse_plain = self.column.parse_plain if are_texts else None
+        return (parse_plain and parse_plain(cells, self.conventions)) or list(map(self.__getitem__, cells))
 
 
 class _Ordinary(dict[Cell, bool]):
@@ -106,6 +127,7 @@ class Sheet:
         self.layout = header.layout
         self.present = frozenset(header.positions)
         self.ignored = header.ignored
+        self.most_rows = header.grid.most_rows
         self.ends_in_eof = False  # known once its rows have been read
         self._header = header
         self._found = [column for column in self.layout.columns if column.name in self.present]
@@ -116,6 +138,7 @@ class Sheet:
             dates=partial(self._texts, "dates"),
             numbers=partial(self._texts, "numbers"),
         )
+        self._parsed = [_Values(column, self._conventions) for column in self._found]
 
     @property
     def titles(self) -> list[tuple[str, ...]]:
@@ -141,10 +164,46 @@ class Sheet:
             raise BadFile(self.name, self.faults)
 
     def __iter__(self) -> Iterator[Row]:
+        return self._read(self._header.body())
+
+    def batches(self) -> Iterator[Batch]:
+        """Yield the same rows and note the same faults as iterating does, several times faster."""
+        header = self._header
+        telling = min(self._found, key=lambda column: (column.blank, column.parse_plain is not None))
+        telling_at = header.positions[telling.name][0]
+        ordinary = _Ordinary(header.headings[telling_at])
+        blocks = header.blocks()
+        for block in blocks:
+            columns = block.columns or ()
+            fits = len(columns) == header.width or (
+                len(columns) == len(header.headings) == header.width + 1 and set(columns[-1]) == {""}
+            )
+            if fits and all(map(ordinary.__getitem__, set(columns[telling_at]))) and (batch := self._whole(block)):
+                yield batch
+            elif rows := list(self._read(block.rows, later=(row for later in blocks for row in later.rows))):
+                names = [column.name for column in self.layout.columns]
+                yield Batch([row.number for row in rows], {name: [row[name] for row in rows] for name in names})
+            if self.ends_in_eof or len(self._faults) >= MAX_FAULTS:
+                return
+
+    def _whole(self, block: Block) -> Batch | None:
+        """Parse a block column by column, unless one of its cells is faulty."""
+        header, cells = self._header, block.columns or ()
+        absent = (column for column in self.layout.columns if column.name not in self.present)
+        columns: dict[str, Sequence[Any]] = {column.name: [column.default] * len(block.numbers) for column in absent}
+        try:
+            for values in self._parsed:
+                name = values.column.name
+                columns[name] = values.of(cells[header.positions[name][0]], are_texts=bool(header.grid.separator))
+        except ValueError:
+            return None
+        return Batch(block.numbers, columns)
+
+    def _read(self, rows: Iterator[NumberedRow], *, later: Iterable[NumberedRow] = ()) -> Iterator[Row]:
         absent = [column for column in self.layout.columns if column.name not in self.present]
         index = {column.name: at for at, column in enumerate(self._found + absent)}
         defaults = tuple(column.default for column in absent)
-        parsed = [_Values(column, self._conventions) for column in self._found]
+        parsed = self._parsed
         positions = [self._header.positions[column.name][0] for column in self._found]
         pick = itemgetter(*positions, 0)  # The spare item makes it return a tuple even for one column.
         width, full_width = self._header.width, len(self._header.headings)
@@ -153,7 +212,6 @@ class Sheet:
         )
         ordinary = _Ordinary(self._header.headings[telling])
         faults = self._faults
-        rows = self._header.body()
         for number, cells in rows:
             if len(faults) >= MAX_FAULTS:
                 return
@@ -163,7 +221,7 @@ class Sheet:
             if not fits or cells is BROKEN_ROW or not ordinary[cells[telling]]:
                 if _is_end(cells):
                     self.ends_in_eof = True
-                    self._refuse_rows_after_end(rows)
+                    self._refuse_rows_after_end(chain(rows, later))
                     return
                 if not self._is_data(number, cells):
                     continue

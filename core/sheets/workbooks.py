@@ -13,7 +13,6 @@ from core.sheets.ods import ods_sheets
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
-MAX_CELLS = 30_000_000
 LOCKED = "The workbook is protected by a password. Save a copy without one."
 DAMAGED = "The workbook is damaged or cut short. Open it in your spreadsheet program and save it again."
 
@@ -57,8 +56,8 @@ def _collect(sheets: Iterable[tuple[str, Iterator[tuple[int, list[Cell]]]]], lim
         kept: list[NumberedRow] = []
         for number, cells in rows:
             cell_count += len(cells) + 1
-            if cell_count > MAX_CELLS:
-                raise Unreadable(f"The workbook has more than {MAX_CELLS:,} cells. Save the table as CSV.")
+            if cell_count > limits.max_cells:
+                raise Unreadable(f"The workbook has more than {limits.max_cells:,} cells. Save the table as CSV.")
             while cells and cells[-1] == "":
                 cells.pop()
             if cells:

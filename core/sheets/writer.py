@@ -36,6 +36,16 @@ def write_csv(headings: Sequence[str], rows: Rows, *, bom: bool = False) -> byte
     return buffer.getvalue()
 
 
+def csv_fields(texts: Sequence[str]) -> Sequence[str]:
+    """Return printable texts as `write_csv` would write each, for a file too long to go through it."""
+    joined = "\n" + "\n".join(texts)
+    if not any(
+        mark in joined for mark in (",", '"', "\n ", *(f"\n{start}" for start in FORMULA_STARTS if start in joined))
+    ):
+        return texts
+    return write_csv([""], zip(texts)).decode().split("\r\n")[1:-1]
+
+
 def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
     """Return a workbook with a sheet for each title, from its headings and rows."""
     buffer = io.BytesIO()
