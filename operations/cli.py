@@ -22,6 +22,8 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos load ...                           load data files into it
   ./tuos replay FOLDER --until TIME --out FOLDER
                                             recompute a market from files, in a throw-away database
+  ./tuos flowback FILE --amount PESOS --out FILE
+                                            share an amount among a utility's customers, without a database
   ./tuos test [pytest arguments]            run the tests
 
   ./tuos --demo COMMAND                     run a command on the demo's data
@@ -30,7 +32,7 @@ Tuos, the back office for Philippine electricity markets.
 
 Data is kept in {home} (set TUOS_HOME to change that). See docs/running.md."""
 HELP_OPTIONS = {"-h", "--help"}
-NEED_NO_DATABASE = {"help", "version", "--version", "check", "makemigrations", "startapp", "findstatic"}
+NEED_NO_DATABASE = {"flowback", "help", "version", "--version", "check", "makemigrations", "startapp", "findstatic"}
 
 
 def main(argv: list[str]) -> int:
