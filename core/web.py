@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from django import forms
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404, HttpRequest
+from django.http import FileResponse, Http404, HttpRequest, StreamingHttpResponse
+from django.utils.http import content_disposition_header
 
 from core.hours import Period
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from django_htmx.middleware import HtmxDetails
 
     from accounts.models import User
+    from core.models import LargeFile
 
 PAGE_SIZE = 50
 YEARS = range(1990, 2200)
@@ -31,6 +33,12 @@ class SignedInRequest(HttpRequest):
 def download(name: str, content: bytes | memoryview) -> FileResponse:
     """Send a file to be saved, never to be run or shown as a page of ours."""
     return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+
+
+def download_large(file: "LargeFile") -> StreamingHttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=file.name) or "attachment"
+    headers = {"Content-Disposition": disposition, "Content-Length": str(file.size_bytes)}
+    return StreamingHttpResponse(file.read(), content_type="application/octet-stream", headers=headers)
 
 
 def paginate(request: HttpRequest, rows: QuerySet[Any] | Sequence[Any]) -> Page:

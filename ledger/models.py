@@ -28,6 +28,7 @@ class Account(models.TextChoices):
     FEES = "fees", "Market fees"
     RESERVE = "reserve", "Net Settlement Surplus retained"
     SURPLUS_INTEREST = "surplus_interest", "Interest on the Net Settlement Surplus"
+    ACCUMULATED = "accumulated", "Accumulated Net Settlement Surplus to distribute"
 
 
 PERSONAL_ACCOUNTS = (Account.PARTICIPANT, Account.SECURITY, Account.PAYABLE)

@@ -2,7 +2,7 @@
 
 from core.models.approvals import Approval
 from core.models.duties import DutyRecord, Mail
-from core.models.files import StoredFile, Upload
+from core.models.files import LargeFile, StoredFile, Upload
 from core.models.history import HistoryItem
 from core.models.setup import CalendarYear, Counter, DemoClock, Holiday, Operator, Setting
 
@@ -14,6 +14,7 @@ __all__ = [
     "DutyRecord",
     "HistoryItem",
     "Holiday",
+    "LargeFile",
     "Mail",
     "Operator",
     "Setting",

@@ -1,11 +1,17 @@
 """Files, kept in the database exactly as they were received or issued."""
 
 import hashlib
+import zlib
+from collections.abc import Iterator
+from typing import IO
 
+import pgtrigger
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 
 from core.fields import append_only
+
+CHUNK_BYTES = 4 << 20
 
 
 class StoredFileManager(models.Manager["StoredFile"]):
@@ -30,6 +36,53 @@ class StoredFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class LargeFileManager(models.Manager["LargeFile"]):
+    @transaction.atomic
+    def store(self, *, name: str, stream: IO[bytes]) -> "LargeFile":
+        file, hashed = self.create(name=name[-200:], size_bytes=0), hashlib.sha256()
+        for position, chunk in enumerate(iter(lambda: stream.read(CHUNK_BYTES), b"")):
+            hashed.update(chunk)
+            file.size_bytes += len(chunk)
+            Chunk.objects.bulk_create([Chunk(file=file, position=position, deflated=zlib.compress(chunk, 1))])
+        file.sha256 = hashed.hexdigest()
+        file.save(update_fields=["size_bytes", "sha256"])
+        return file
+
+
+class LargeFile(models.Model):
+    """A file of any size, kept in pieces so that neither PostgreSQL nor Python ever holds it whole."""
+
+    name = models.CharField(max_length=200)
+    size_bytes = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
+
+    objects = LargeFileManager()
+
+    def __str__(self) -> str:
+        return f"Large file {self.pk}"
+
+    def read(self) -> Iterator[bytes]:
+        for pk in list(self.chunks.order_by("position").values_list("pk", flat=True)):
+            yield zlib.decompress(Chunk.objects.values_list("deflated", flat=True).get(pk=pk))
+
+    def erase(self) -> None:
+        """Remove the content. The name, size and digest stay on record."""
+        self.chunks.all().delete()
+
+
+class Chunk(models.Model):
+    file = models.ForeignKey(LargeFile, models.PROTECT, db_index=False, related_name="chunks")
+    position = models.PositiveIntegerField()
+    deflated = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_chunk", fields=["file", "position"])]
+        triggers = [pgtrigger.Protect(name="never_changed", operation=pgtrigger.Update)]
+
+    def __str__(self) -> str:
+        return f"Chunk {self.position} of large file {self.file_id}"
 
 
 class Upload(models.Model):

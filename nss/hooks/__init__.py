@@ -1,5 +1,5 @@
 """What this app adds to the layers below it. Importing a module registers its part."""
 
-from nss.hooks import indicative, statement, surplus
+from nss.hooks import indicative, passing_on, statement, surplus
 
-__all__ = ["indicative", "statement", "surplus"]
+__all__ = ["indicative", "passing_on", "statement", "surplus"]
