@@ -43,9 +43,11 @@ def fill(now: datetime) -> None:
             )
             eodps.set_charges(first_date, now=replay.now)
             _add_sign_ins()
+            monthly.open_bank_accounts(by=User.objects.get(username="billing"), now=replay.now)
     replay.run(now)
     with transaction.atomic():
         story.tell({user.username: user for user in User.objects.all()}, now=now)
+        monthly.report_period_so_far(now)
         DemoClock.objects.create(lead=timedelta())
 
 

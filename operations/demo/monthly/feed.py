@@ -4,25 +4,28 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
 
-from accounts.models import Participant
+from accounts.models import Participant, User
 from core.agenda import Task
 from core.areas import Market
+from core.business_days import BusinessDays
 from core.hours import DAY, Period, at, local_date
-from ledger.models import Account
 from ledger.selectors import balance, postings
 from operations.demo import timeline
 from operations.demo.files import load_now
 from operations.demo.monthly import cast, world
+from prudential.models import Call
+from prudential.models.payouts import Payout, Transfer
+from prudential.selectors.calls import open_calls
+from prudential.services import transfers
 from settlement.imem.models import Submission
 from settlement.imem.services.declarations import submit_declaration
-from settlement.models import Document
 from settlement.payments.services.payments import take_payment
 from settlement.runs.models import MarketPeriod
 from settlement.runs.timetable import Timetable
 
 
 def _report(period: Period, now: datetime) -> None:
-    for file in world.files(period):
+    for file in world.files(period, through=period.last_date):
         load_now(file, now=now)
     # A must-run unit is paid at an index of the period before.
     if MarketPeriod.objects.filter(market=Market.WESM, name=str(period.shift(-1))).exists():
@@ -37,14 +40,23 @@ def _declare(period: Period, now: datetime) -> None:
             submit_declaration(content=content, name=name, channel=Submission.Channel.PORTAL, by=None, now=now)
 
 
-def _meet_margin_calls(period: Period, now: datetime) -> None:
-    for statement in Document.objects.filter(market=Market.IMEM, kind=Document.Kind.PRELIMINARY, period=str(period)):
-        held = sum(
-            balance(statement.participant, market=Market.IMEM, account=each)
-            for each in (Account.PARTICIPANT, Account.SECURITY)
+def _meet_calls(period: Period, now: datetime) -> None:
+    """A margin call is met by prepaying, and any other call for security in kind."""
+    for each in open_calls(now=now):
+        purpose = "security" if each.call.kind in (Call.Kind.REPLENISHMENT, Call.Kind.TOP_UP) else "account"
+        _pay(each.call.participant, each.call.market, each.owed, f"CALL-{each.call.pk}", now, purpose=purpose)
+
+
+def _pay_out(period: Period, now: datetime) -> None:
+    """Once the demo is open, the visitor does this."""
+    approved = Payout.objects.filter(state=Payout.State.APPROVED)
+    for payout in () if timeline.is_open() else approved:
+        officer = User.objects.get(username="billing")
+        transfers.make_file(payout, by=officer, now=now)
+        sent = Transfer.objects.filter(share__payout=payout)
+        transfers.confirm(
+            payout, transfers=sent, paid_at=now, bank_reference=f"DEMO-{payout.number}", by=officer, now=now
         )
-        if not statement.participant.exempt:
-            _pay(statement.participant, Market.IMEM, -statement.total - held, f"CALL-{period}", now)
 
 
 def _settle_up(period: Period, now: datetime) -> None:
@@ -53,13 +65,15 @@ def _settle_up(period: Period, now: datetime) -> None:
             _pay(payer, market, -balance(payer, market=market), str(period), now)
 
 
-def _pay(payer: Participant, market: str, amount: Decimal, what: str, now: datetime) -> None:
+def _pay(
+    payer: Participant, market: str, amount: Decimal, what: str, now: datetime, *, purpose: str = "account"
+) -> None:
     if amount > 0:
         reference = f"DEMO-{market}-{payer.code}-{what}"
         take_payment(
             participant=payer,
             market=market,
-            purpose="account",
+            purpose=purpose,
             amount=amount,
             reference=reference,
             received_at=now,
@@ -67,23 +81,29 @@ def _pay(payer: Participant, market: str, amount: Decimal, what: str, now: datet
         )
 
 
-STEPS: dict[str, tuple[Callable[[Timetable], date], Callable[[Period, datetime], None]]] = {
-    "data": (lambda timetable: timetable.period.last_date + DAY, _report),
-    "declarations": (lambda timetable: timetable.publication_date + DAY, _declare),
-    "margin calls": (lambda timetable: timetable.preliminary_date + 2 * DAY, _meet_margin_calls),
-    "payments": (lambda timetable: timetable.period.shift(1).day(24), _settle_up),
+def _morning(day: date) -> datetime:
+    return at(day, timeline.FEED_HOUR)
+
+
+STEPS: dict[str, tuple[Callable[[Timetable], datetime], Callable[[Period, datetime], None]]] = {
+    "data": (lambda timetable: _morning(timetable.period.last_date + DAY), _report),
+    "declarations": (lambda timetable: _morning(timetable.publication_date + DAY), _declare),
+    "answers to calls": (lambda timetable: _morning(timetable.preliminary_date + 2 * DAY), _meet_calls),
+    "payments": (lambda timetable: _morning(timetable.period.shift(1).day(24)), _settle_up),
+    "transfers": (lambda timetable: timetable.payout_at(timetable.payment_due_at()), _pay_out),
 }
 
 
 def steps(until: datetime) -> Iterator[Task]:
-    first_date = timeline.first_date()
-    for period in timeline.first_monthly_period(first_date).through(Period.of(local_date(until))) if first_date else ():
-        for name, (day, _) in STEPS.items():
-            yield Task(
-                f"{period}:{name}",
-                at(day(Timetable(period)), timeline.FEED_HOUR),
-                f"The demo's {name} for {period.label}",
-            )
+    if first_date := timeline.first_date():
+        business_days = BusinessDays()
+        for period in timeline.first_monthly_period(first_date).through(Period.of(local_date(until))):
+            for name, (due_at, _) in STEPS.items():
+                yield Task(
+                    f"{period}:{name}",
+                    due_at(Timetable(period, business_days)),
+                    f"The demo's {name} for {period.label}",
+                )
 
 
 def play_step(subject: str, now: datetime) -> None:

@@ -1,13 +1,18 @@
 """What the demo's monthly markets start with."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from decimal import Decimal
 
-from core.hours import Period
-from operations.demo.files import csv_file
-from operations.demo.monthly import cast
+from accounts.models import User
+from accounts.selectors import participants_by_code
+from core import approval
+from core.hours import DAY, Period, local_date
+from operations.demo.files import csv_file, load_now
+from operations.demo.monthly import cast, world
 from operations.demo.monthly.world import LOSS
 from operations.replay.engine import InputFile
+from prudential.services.bank_accounts import propose_account
 
 
 def files(first: Period) -> Iterator[InputFile]:
@@ -43,3 +48,20 @@ def files(first: Period) -> Iterator[InputFile]:
             for back in range(12, 0, -1)
         ),
     )
+
+
+def open_bank_accounts(*, by: User, now: datetime) -> None:
+    known = participants_by_code()
+    sellers = [each for each in (*cast.IMEM, *cast.WESM) if each.mw >= 0 and not each.portfolio]
+    for number, seller in enumerate(sellers, 1):
+        account = {"bank": "Example Bank", "account_name": seller.name, "account_number": f"{number:010}"}
+        request = propose_account(known[seller.code], **account, note="Fictional.", by=by, now=now)
+        approval.approve(request, by=None, now=now)
+
+
+def report_period_so_far(now: datetime) -> None:
+    """So that the prudential pages have a projection to show."""
+    today = local_date(now)
+    if (period := Period.of(today)).first_date < today:
+        for file in world.files(period, through=today - DAY):
+            load_now(file, now=now)

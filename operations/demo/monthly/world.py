@@ -1,6 +1,7 @@
 """A period's made-up figures in IMEM and WESM. The same period always gives the same ones."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from random import Random
 from typing import Any
@@ -17,41 +18,41 @@ LOSS = Decimal("1.02")
 CONTRACTED_SHARE = Decimal("0.7")
 
 
-def _mwh(member: cast.Member, hour: int, dice: Random) -> Decimal:
+def _mwh(member: cast.Member, day: date, hour: int) -> Decimal:
     if member.kind == "embedded_curtailment":
         return Decimal(member.mw if SHAPE[hour] > PEAK else 0)
-    return Decimal(member.mw * SHAPE[hour] * dice.randint(990, 1010) // 100) / 1000
+    return Decimal(member.mw * SHAPE[hour] * Random(f"{member.code} {day} {hour}").randint(990, 1010) // 100) / 1000
 
 
-def files(period: Period) -> Iterator[InputFile]:
-    dice, suffix = Random(f"month {period}"), f"-{period}"
-    spot = {day: ex_post_php_per_mwh(day) for day, hour in period.slots if hour == 1}
+def files(period: Period, *, through: date) -> Iterator[InputFile]:
+    suffix, slots = f"-{through}", [slot for slot in period.slots if slot[0] <= through]
+    spot = {day: ex_post_php_per_mwh(day) for day, hour in slots if hour == 1}
     metered = [each for each in cast.IMEM if each.mw]
     yield csv_file(
         "quantities",
         "participant date hour metered_mwh",
-        ((each.code, day, hour, _mwh(each, hour, dice)) for each in metered for day, hour in period.slots),
+        ((each.code, day, hour, _mwh(each, day, hour)) for each in metered for day, hour in slots),
         suffix=suffix,
     )
     yield csv_file(
         "prices",
         "series grid date hour php_per_mwh",
-        (("imem_day_ahead", "MIN", day, hour, spot[day][hour] + 300) for day, hour in period.slots),
+        (("imem_day_ahead", "MIN", day, hour, spot[day][hour] + 300) for day, hour in slots),
         suffix=f"-imem{suffix}",
     )
     yield csv_file(
         "generation-rates",
         "utility period php_per_kwh",
-        [("COOP", str(period.shift(-1)), Decimal(dice.randint(540, 580)) / 100)],
+        [("COOP", str(period.shift(-1)), Decimal(Random(f"rate {period}").randint(540, 580)) / 100)],
         suffix=suffix,
     )
     yield csv_file(
         "trading",
         "participant date hour metered_mwh contract_mwh ex_ante_php ex_post_php line_rental_php congestion_php",
         (
-            (each.code, day, hour, *_trading(each, _mwh(each, hour, dice), spot[day][hour]))
+            (each.code, day, hour, *_trading(each, _mwh(each, day, hour), spot[day][hour]))
             for each in cast.WESM
-            for day, hour in period.slots
+            for day, hour in slots
         ),
         suffix=suffix,
     )
