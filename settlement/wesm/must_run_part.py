@@ -77,7 +77,7 @@ class MustRunPart(Part):
             gaps += [f"{owner} has must-run energy, but is not a WESM member in this period." for owner in strangers]
             lacks = self._index(data).missing_for({each.hour for each in payable})
             gaps += [f"Must-run energy needs the Generation Price Index. {lack}" for lack in lacks]
-            if not any(_weights(data).values()):
+            if not any(recovery_weights(data).values()):
                 gaps.append("No customer has metered energy from which to recover the must-run payments.")
         return gaps
 
@@ -89,7 +89,7 @@ class MustRunPart(Part):
             if own := {member.code: by_owner[member.id] for member in data.settled_by(party) if member.id in by_owner}:
                 calculation.lines[party.id].append(payment_line(own, prices))
         if total := calculation.total_of("must_run"):
-            weights = _weights(data)
+            weights = recovery_weights(data)
             shares = split(-total, {party.code: mwh for party, mwh in weights.items()})
             total_mwh = sum(weights.values(), ZERO)
             for party, mwh in weights.items():
@@ -132,7 +132,7 @@ def _by_owner(hours: Sequence[UnitHour]) -> dict[Participant, list[UnitHour]]:
     return {owner: groups[owner.pk] for owner in Participant.objects.filter(pk__in=groups)}
 
 
-def _weights(data: PeriodData) -> dict[Member, Decimal]:
+def recovery_weights(data: PeriodData) -> dict[Member, Decimal]:
     """An indirect member's energy is added to its default supplier's (ruling N3)."""
     return {
         party: recovery_weight(

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 
 from accounts.models import Participant
@@ -16,13 +16,16 @@ from core.areas import Area
 from core.hours import Period, format_day, format_hours
 from core.models import Approval
 from core.money import format_quantity
+from core.sheets import write_csv
 from core.staff import render_staff, require, staff_page
-from core.web import SignedInRequest, date_from, paginate
+from core.web import SignedInRequest, date_from, download, paginate
+from settlement.runs.models import Run
 from settlement.wesm.admin.must_run_forms import AllCompliedForm, ComplianceForm, DesignationForm
 from settlement.wesm.gpi_page import chosen_period
 from settlement.wesm.models import Designation
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
 from settlement.wesm.selectors.gpi import issued_run
+from settlement.wesm.selectors.late_changes import LateChanges, late_changes
 from settlement.wesm.selectors.must_run import hours_of_unit, is_settled, periods_with_units, records_of, unit_hours
 from settlement.wesm.services import designations
 from settlement.wesm.services.designations import FINDINGS, TOO_LATE, open_hours, unit_url
@@ -36,7 +39,7 @@ def _waiting() -> list[Approval]:
 
 
 @staff_page("must-run/", area=Area.METERING, menu=(56, "Must-run"))
-def must_run(request: SignedInRequest) -> HttpResponse:
+def must_run(request: SignedInRequest) -> HttpResponseBase:
     with_units, now = periods_with_units(), clock.now()
     period, periods = chosen_period(request, default=max(with_units, default=None))
     hours = unit_hours(period.first_date, period.last_date)
@@ -47,6 +50,10 @@ def must_run(request: SignedInRequest) -> HttpResponse:
         return redirect(request.get_full_path())
     if form.is_bound:  # the page now shows the hours as they stand, and that is what a second try vouches for
         form.data = request.POST.dict() | {"seen": len(to_record)}
+    run = issued_run(period)
+    late = late_changes(run) if run and run.kind == Run.Kind.FINAL else None
+    if late and request.GET.get("format") == "csv":
+        return _differences_file(period, late)
     return render_staff(
         request,
         "must_run/period.html",
@@ -61,10 +68,21 @@ def must_run(request: SignedInRequest) -> HttpResponse:
         unmapped=sorted({each.unit.resource for each in hours if each.is_unmapped}),
         to_record=len(to_record),
         form=form,
-        run=issued_run(period),
+        run=run,
+        late=late,
+        unpriced_mwh=late and mwh_of(late.unpriced),
         too_late=is_settled(period) and TOO_LATE,
         waiting=_waiting(),
     )
+
+
+def _differences_file(period: Period, late: LateChanges) -> FileResponse:
+    headings = ("period", "participant", "name", "billed", "on_record", "difference")
+    rows = [
+        (str(period), each.party.code, each.party.name, each.billed, each.on_record, each.amount)
+        for each in late.differences
+    ]
+    return download(f"must-run-differences-{period}.csv", write_csv(headings, rows, bom=True))
 
 
 def _unit_days(hours: Sequence[UnitHour]) -> list[dict[str, Any]]:

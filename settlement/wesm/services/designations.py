@@ -29,7 +29,14 @@ from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
 from settlement.wesm.selectors.must_run import hours_of_unit, is_generator, is_settled, unit_hours
 
 FINDINGS = {True: "Complied", False: "Did not comply", None: "Not yet known"}
-TOO_LATE = "The final statements are issued and do not change. Settle any difference by memo."
+TOO_LATE = (
+    "A must-run change is put on record, but no statement or adjustment bills it once the final statements are out "
+    "(ruling N2). The period's Must-run page works out each participant's difference, to be settled outside Tuos."
+)
+NOT_BILLED = (
+    "The period's final statement is issued, and no later statement bills this change. "
+    "Ask the operator to settle any difference apart from the statements."
+)
 
 
 def unit_url(unit: Unit, day: date) -> str:
@@ -238,7 +245,7 @@ def _request(
 
 
 def _tell(owner: Participant, subject: str, body: str, day: date, *, note: str, now: datetime) -> None:
-    late = "The period's final statement is issued and does not change." if is_settled(Period.of(day)) else ""
+    late = NOT_BILLED if is_settled(Period.of(day)) else ""
     notify(
         owner,
         market=Market.WESM,

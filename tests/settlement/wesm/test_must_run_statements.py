@@ -1,5 +1,6 @@
 """The index and must-run units on a period's statements."""
 
+import csv
 from datetime import date
 from decimal import Decimal
 
@@ -65,6 +66,17 @@ def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(clie
     assert "ruling M2, assumed" in page
     assert "₱4,000.16" in page
     assert "1,600.0000" in client.get(reverse("admin:run_gpi", args=[run.pk])).text
+    page = client.get(reverse("admin:must_run"), {"period": "2026-06"}).text
+    assert all(text in page for text in ("settled outside Tuos", "Changes since the final statements", "₱11,200.00"))
+    differences = client.get(reverse("admin:must_run"), {"period": "2026-06", "format": "csv"}).getvalue().decode()
+    assert [(row[1], *row[3:]) for row in csv.reader(differences.splitlines()[1:])] == [
+        ("DUA", "-2666.77", "-10133.44", "-7466.67"),
+        ("DWS", "-1333.39", "-5066.72", "-3733.33"),
+        ("GEN", "4000.16", "15200.16", "11200.00"),
+    ]
+    assert "Changes since" not in client.get(reverse("admin:must_run"), {"period": "2026-05"}).text
+    designate(("GEN", MAY.last_date, 1, 5, "yes"), now=later)
+    assert "5.000 MWh cannot be priced" in client.get(reverse("admin:must_run"), {"period": "2026-05"}).text
     client.force_login(make_user("dua", participant=dua))
     page = client.get(reverse("price_index"), {"hour": 10}).text
     assert all(text in page for text in ("Components of hour 10", "GRAM", "₱15,000.00", "−₱9,000.00", "1,600.0000"))
