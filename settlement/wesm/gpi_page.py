@@ -54,7 +54,7 @@ def index_context(request: HttpRequest, period: Period, index: Index) -> dict[st
     prices, month = index.prices(), index.month
     hour = next((each for each in index.hours if index.is_hourly and str(each) == request.GET.get("hour")), None)
     shown = index.hours[hour] if hour else month
-    divided = {each: index.hours[each] if index.is_hourly else month for each in prices}
+    divided = {each: index.hours[each] if index.is_hourly else month for each in prices if each in index.hours}
 
     def part(name: str) -> list[Decimal | None]:
         return [round_price(getattr(c, name) / c.metered_mwh) if (c := divided.get(h)) else None for h in HOURS]

@@ -15,7 +15,7 @@ from settlement.drafts import Heading, Workings
 from settlement.runs.calculators import Calculation
 from settlement.runs.cut import Cut
 from settlement.wesm import price_index
-from settlement.wesm.models import Compliance, Designation, Instruction, ResourceOwner
+from settlement.wesm.models import Compliance, Designation, Instruction, OpeningIndex, ResourceOwner
 from settlement.wesm.must_run_lines import cost_line, payment_line
 from settlement.wesm.parts import Part
 from settlement.wesm.period_data import PeriodData
@@ -42,6 +42,7 @@ class MustRunPart(Part):
         "iemop-must-run": Instruction,
         "must-run-compliance": Compliance,
         "resources": ResourceOwner,
+        "opening-gpi": OpeningIndex,
     }
     assumptions = (
         "The trading amounts are taken to leave must-run energy out, so it is paid once, at the GPI (ruling M2).",
@@ -52,10 +53,11 @@ class MustRunPart(Part):
         self._indices: WeakKeyDictionary[PeriodData, Index] = WeakKeyDictionary()
 
     def gather(self, period: Period, cut: Cut) -> dict[str, Any]:
-        """The counts let a run under review notice a new rate or owner, whose rows belong to no one date."""
+        """The counts let a run under review notice a new rate, owner or index, whose rows belong to no one date."""
         counts = {
             "tariff_rows": cut.rows(Tariff).filter(from_date__lt=period.first_date).count(),
             "owner_rows": cut.rows(ResourceOwner).filter(from_date__lte=period.last_date).count(),
+            "opening_rows": cut.rows(OpeningIndex).filter(period=str(period)).count(),
         }
         return price_index.pin(period, cut) | counts
 
@@ -98,6 +100,8 @@ class MustRunPart(Part):
                     calculation.lines[party.id].append(line)
         calculation.figures["gpi"] = index.stored()
         calculation.figures["must_run"] = {"mwh": mwh_of(each for each in hours if each.is_payable), "paid": total}
+        if index.imported:
+            calculation.warnings.append("The Generation Price Index is as imported, and was not worked out here.")
         calculation.warnings += [
             f"Must-run resource {resource} has no owner, so its {format_quantity(mwh_of(own))} MWh are not paid."
             for resource, own in _grouped([h for h in hours if h.is_unmapped], lambda h: h.unit.resource).items()

@@ -17,6 +17,7 @@ from metering.selectors.rates import Tariffs
 from settlement.runs.cut import Cut
 from settlement.runs.selectors import issued_runs
 from settlement.wesm import inputs
+from settlement.wesm.models import OpeningIndex
 from settlement.wesm.period_data import PeriodData
 from settlement.wesm.rules.gpi import Index, added_up, components_by_hour
 
@@ -45,7 +46,7 @@ def work_out(period: Period, cut: Cut, pinned: dict[str, Any]) -> Index:
     previous = period.shift(-1)
     data = PeriodData(previous, {"cut": cut.stored(), "members": pinned["members"]})
     if not any(data.trading.values()):
-        return Index(pinned["is_hourly"], {}, {f"The trading of {previous.label} is not on record.": HOURS})
+        return _opening(period, cut, is_hourly=pinned["is_hourly"])
     members = data.members.values()
     tariffs = Tariffs(
         {member.grid_id for member in members},
@@ -71,3 +72,13 @@ def work_out(period: Period, cut: Cut, pinned: dict[str, Any]) -> Index:
     if idle := [hour for hour, each in divided.items() if each.php_per_mwh is None]:
         lacks[f"The generators metered no energy in {format_hours(idle)} of {previous.label}."] = idle
     return Index(pinned["is_hourly"], hours, lacks)
+
+
+def _opening(period: Period, cut: Cut, *, is_hourly: bool) -> Index:
+    """With no trading to work it out from, the index is as two officers imported it (ruling G7)."""
+    imported = dict(cut.rows(OpeningIndex).filter(period=str(period)).values_list("hour", "php_per_mwh"))
+    lacks = {}
+    if missing := [hour for hour in HOURS if hour not in imported]:
+        remedy = f"Import the index for {format_hours(missing)} as opening-gpi."
+        lacks[f"The trading of {period.shift(-1).label} is not on record. {remedy}"] = missing
+    return Index(is_hourly, {}, lacks, imported)

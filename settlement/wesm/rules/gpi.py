@@ -124,6 +124,7 @@ class Index:
     is_hourly: bool
     hours: Mapping[int, Components]
     lacks: Mapping[str, Collection[int]]
+    imported: Mapping[int, Decimal] = field(default_factory=dict)  # PHP/MWh, only where there are no `hours`
 
     @property
     def month(self) -> Components:
@@ -131,6 +132,8 @@ class Index:
 
     def prices(self) -> dict[int, Decimal]:
         """Return PHP/MWh for the hours that have an index (9.1 c). The older, monthly index is the same in all."""
+        if self.imported:
+            return dict(sorted(self.imported.items()))
         unknown = {hour for hours in self.lacks.values() for hour in hours}
         if self.is_hourly:
             found = {hour: each.php_per_mwh for hour, each in self.hours.items() if hour not in unknown}
@@ -140,14 +143,16 @@ class Index:
 
     def missing_for(self, hours: Collection[int]) -> list[str]:
         """Say what keeps any of these hours from having an index."""
-        needed = set(hours if self.is_hourly or not hours else HOURS)
+        needed = set(hours if self.is_hourly or self.imported or not hours else HOURS)
         return [reason for reason, touched in self.lacks.items() if needed.intersection(touched)]
 
     def stored(self) -> dict[str, Any]:
         hours = {hour: vars(each) for hour, each in self.hours.items()}
-        return {"is_hourly": self.is_hourly, "hours": hours, "lacks": {k: sorted(v) for k, v in self.lacks.items()}}
+        lacks = {reason: sorted(touched) for reason, touched in self.lacks.items()}
+        return {"is_hourly": self.is_hourly, "hours": hours, "lacks": lacks, "imported": dict(self.imported)}
 
     @classmethod
     def restored(cls, stored: Mapping[str, Any]) -> "Index":
         hours = {int(hour): Components.restored(each) for hour, each in stored["hours"].items()}
-        return cls(stored["is_hourly"], dict(sorted(hours.items())), stored["lacks"])
+        imported = {int(hour): Decimal(price) for hour, price in stored["imported"].items()}
+        return cls(stored["is_hourly"], dict(sorted(hours.items())), stored["lacks"], imported)

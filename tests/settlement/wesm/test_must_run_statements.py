@@ -16,9 +16,9 @@ from settlement.runs.services.preparing import repeat_run
 from settlement.wesm.calculator import all_there_is
 from settlement.wesm.selectors.gpi import index_so_far
 from settlement.wesm.services.resources import map_resources
-from tests.support.market import make_user, moment
+from tests.support.market import load_rows, make_user, moment
 from tests.support.must_run import contract_market, designate, instructions, load_file, load_rates
-from tests.support.wesm import JUNE, MAY, hour, load_period, play, set_rate
+from tests.support.wesm import JUNE, MAY, OPENED, amounts, hour, load_period, play, set_rate
 
 DAY = date(2026, 6, 3)
 NOW = moment("2026-07-01")
@@ -36,13 +36,13 @@ def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(clie
     play("2026-07-15 12:00")
 
     run = Run.objects.get(market_period__name="2026-06", kind="final")
-    amounts = {
+    paid = {
         (result.participant.code, code): Decimal(amount)
         for result in run.results.all()
         for code, amount in result.amounts.items()
         if code.startswith("must_run")
     }
-    assert amounts == {
+    assert paid == {
         ("GEN", "must_run"): Decimal("4000.16"),
         ("DUA", "must_run_cost"): Decimal("-2666.77"),
         ("DWS", "must_run_cost"): Decimal("-1333.39"),
@@ -97,12 +97,30 @@ def test_what_the_index_lacks_holds_only_a_period_with_must_run_energy_to_pay_in
     assert gaps(MAY) == gaps(JUNE) == []
 
     designate(("GEN", MAY.last_date, 1, 5, "yes"), ("GEN", DAY, 24, 5, "yes"))
-    assert gaps(MAY) == [
-        "Must-run energy needs the Generation Price Index. The trading of April 2026 is not on record."
-    ]
+    (gap,) = gaps(MAY)
+    assert gap.endswith("The trading of April 2026 is not on record. Import the index for hours 1–24 as opening-gpi.")
     assert "Luzon has no time-of-use rate for hour 24 of 26 Apr 2026" in gaps(JUNE)[0]
     load_rates()
     assert gaps(JUNE) == []
+
+
+def test_must_run_energy_in_the_first_period_is_paid_at_an_imported_index(client, officer):
+    gen, *_ = contract_market([MAY])
+    designate(("GEN", MAY.last_date, 1, 5, "yes"), ("GEN", MAY.last_date, 2, 1, "yes"))
+    rows = [("2026-05", 1, "9"), ("2026-06", 1, "7")]
+    load_rows("opening-gpi", "period,hour,php_per_mwh", rows, now=OPENED)
+    assert "Import the index for hours 2" in gaps(MAY)[0]
+
+    rows = [("2026-05", 1, "1000.5"), ("2026-05", 2, "2000")]
+    load_rows("opening-gpi", "period,hour,php_per_mwh", rows, now=OPENED)
+    play("2026-06-15 12:00")
+
+    assert amounts(gen)["must_run"] == "7002.50"
+    assert not index_so_far(JUNE, now=NOW).imported
+    assert repeat_run(Run.objects.get(kind="final")) == []
+    client.force_login(officer)
+    page = client.get(reverse("admin:gpi"), {"period": "2026-05"}).text
+    assert all(text in page for text in ("Worked out elsewhere", "1,000.5000"))
 
 
 def test_an_hour_with_no_generation_has_no_hourly_index_but_the_month_has_one(db):
