@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from django.db import transaction
 
 from core import agenda
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.fields import as_json
 from core.models import Approval
@@ -86,8 +86,7 @@ def reject(approval: Approval, *, by: "User | None", now: datetime, note: str = 
 
 
 def _decide(approval: Approval, state: Approval.State, *, by: "User | None", now: datetime, note: str) -> Approval:
-    if by and not by.can(approval.area):
-        raise RefusedError(f"Your role does not cover {approval.get_area_display()}.")
+    require_area(by, approval.area)
     current = Approval.objects.select_for_update().get(pk=approval.pk)
     if current.state != Approval.State.WAITING:
         raise RefusedError(f"This was already {current.state}.")

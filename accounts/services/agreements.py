@@ -10,9 +10,9 @@ from django.urls import reverse
 from accounts.attachments import attach
 from accounts.models import Agreement, Participant, User
 from accounts.notices import notify
-from accounts.services.changes import require_area, save_changes
+from accounts.services.changes import save_changes
 from core import agenda, workflow
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import format_day, local_date
 from core.locks import lock

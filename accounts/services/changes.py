@@ -8,16 +8,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from accounts.models import User
-from core.areas import Area
 from core.errors import RefusedError
 from core.hours import format_day
 from core.money import format_quantity
-
-
-def require_area(by: User, area: Area) -> None:
-    if not by.can(area):
-        raise RefusedError(f"Your role does not cover {area.label}.")
 
 
 def save_changes(row: models.Model, values: Mapping[str, Any]) -> str:

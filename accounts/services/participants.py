@@ -9,9 +9,9 @@ from django.urls import reverse
 
 from accounts.models import Participant, User
 from accounts.notices import notify
-from accounts.services.changes import require_area, save_changes
+from accounts.services.changes import save_changes
 from core import agenda, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.outbox import queue_mail
 
 joined = Signal()  # sent with `participant`, `markets`, `by` and `now` when an officer adds it to markets

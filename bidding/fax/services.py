@@ -16,7 +16,7 @@ from bidding.models import Bid
 from bidding.rules.bids import BidHour, Channel, Verdict, cut_off_at
 from bidding.services.bids import submit_bid
 from core import workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, format_moment
 from core.locks import lock
@@ -41,7 +41,7 @@ def declare_outage(
     *, started_at: datetime, cause: str, fax_number: str, by: User, now: datetime, ended_at: datetime | None = None
 ) -> Outage:
     """Record an outage and tell the bidders. One that took Tuos itself down is declared afterwards, with its end."""
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     _check_times(started_at, ended_at, now=now)
     lock("outages")
     if other := outages_since(started_at).filter(started_at__lte=ended_at or now).first():
@@ -100,7 +100,7 @@ def key_in(
     It returns nothing and is never refused for what the bid says, so the officer cannot learn its fate (ruling E4).
     The same fax keyed twice running gets one receipt. Keyed again with other figures, the later keying counts.
     """
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     check_time(received_at, now=now)
     bid = submit_bid(
         bidder=bidder,
@@ -130,13 +130,8 @@ def key_in(
 
 def log_clock_check(*, fax_time: time, by: User, now: datetime) -> ClockCheck:
     """Record the fax machine's clock as it was found (IRR 5k). One that is out is set, and then logged again."""
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     return ClockCheck.objects.create(checked_at=now, fax_time=fax_time, checked_by=by)
-
-
-def _check_role(by: User) -> None:
-    if not by.can(Area.AUCTION):
-        raise RefusedError("Your role does not cover Auction.")
 
 
 def _check_times(started_at: datetime, ended_at: datetime | None, *, now: datetime) -> None:

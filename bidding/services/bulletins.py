@@ -15,7 +15,7 @@ from bidding.rules.bids import cut_off_at
 from bidding.rules.bulletins import floor_price, is_firm
 from bidding.services.bids import lock_delivery_date
 from core import approval, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, format_moment, local_date
 from core.locks import lock
@@ -57,7 +57,7 @@ def save_draft(
     *, grid: Grid, delivery_date: date, hours: Iterable[OfferedHour], by: User | None, now: datetime
 ) -> Bulletin:
     """Make or overwrite a day's draft. Bidders see nothing of it until it is approved."""
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     lock(f"bulletins:{grid.pk}")
     if reason := why_closed(grid, delivery_date, now=now):
         raise RefusedError(reason)
@@ -79,7 +79,7 @@ def save_draft(
 @transaction.atomic
 def submit(bulletins: Sequence[Bulletin], *, by: User | None, now: datetime) -> Approval:
     """Send some of one grid's drafts to a second officer, as one matter."""
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     if not bulletins:
         raise RefusedError("Tick at least one draft to send.")
     grid = bulletins[0].grid
@@ -116,7 +116,7 @@ def submit(bulletins: Sequence[Bulletin], *, by: User | None, now: datetime) -> 
 @transaction.atomic
 def discard(bulletin: Bulletin, *, by: User, now: datetime) -> None:
     """Set a draft aside. What is published for its day stays as it is."""
-    _check_role(by)
+    require_area(by, Area.AUCTION)
     lock(f"bulletins:{bulletin.grid_id}")
     bulletin.refresh_from_db()
     if bulletin.state != State.DRAFT:
@@ -153,11 +153,6 @@ def return_to_draft(rejected: Approval, now: datetime) -> None:
         bulletin.state = State.DRAFT
         bulletin.save(update_fields=["state"])
         workflow.record(bulletin, rejected.get_state_display(), by=rejected.decided_by, now=now, note=rejected.note)
-
-
-def _check_role(by: User | None) -> None:
-    if by and not by.can(Area.AUCTION):
-        raise RefusedError("Your role does not cover Auction.")
 
 
 def _of_day(grid: Grid, delivery_date: date) -> QuerySet[Bulletin]:

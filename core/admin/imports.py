@@ -40,8 +40,9 @@ class ManyFilesField(forms.FileField):
 
 
 class ImportForm(forms.Form):
-    files = ManyFilesField(
-        help_text=f"CSV, XLSX, XLS or ODS, up to {MOST_MEGABYTES} MB each. You may choose several at once."
+    chosen = ManyFilesField(
+        label="Files",
+        help_text=f"CSV, XLSX, XLS or ODS, up to {MOST_MEGABYTES} MB each. You may choose several at once.",
     )
     date_order = forms.ChoiceField(
         label="A date such as 03/06/2026 means",
@@ -53,9 +54,9 @@ class ImportForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.table, self.allowed = table, allowed
 
-    def clean_files(self) -> list[tuple[Table, UploadedFile]]:
+    def clean_chosen(self) -> list[tuple[Table, UploadedFile]]:
         found = []
-        for file in self.cleaned_data["files"]:
+        for file in self.cleaned_data["chosen"]:
             table = self.table or table_for(file.name)
             if table is None:
                 raise forms.ValidationError(f"{file.name} is not named after a table. Choose what it holds, above.")
@@ -112,7 +113,7 @@ def import_file(request: SignedInRequest) -> HttpResponse:
                 by=request.user,
                 now=clock.now(),
             )
-            for its_table, file in form.cleaned_data["files"]
+            for its_table, file in form.cleaned_data["chosen"]
         ]
         if len(uploads) == 1:
             return redirect("admin:upload", uploads[0].pk)

@@ -9,6 +9,7 @@ from django.db import connections, transaction
 from django.urls import reverse
 
 from core import agenda, approval
+from core.areas import require_area
 from core.errors import RefusedError
 from core.loading.context import Arrival, Loading, Report
 from core.loading.registry import TABLES, Table
@@ -40,8 +41,7 @@ def keep(*, table: Table, name: str, content: bytes, by: "User | None", now: dat
 @transaction.atomic
 def receive(*, table: Table, name: str, content: bytes, by: "User", now: datetime, date_order: str = "") -> Upload:
     """Take an officer's file. Interval data is queued for a job; anything else is tried out and shown as a preview."""
-    if not by.can(table.area):
-        raise RefusedError(f"Your role does not cover {table.area.label}.")
+    require_area(by, table.area)
     upload = keep(table=table, name=name, content=content, by=by, now=now, date_order=date_order)
     if table.bulk:
         upload.state = State.QUEUED

@@ -10,12 +10,12 @@ from django.db import transaction
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core import workflow
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, local_date
 from metering.models import ALWAYS
 from metering.selectors.readings import Baselines
 from metering.services.filing import file_baseline, note_revision
-from metering.services.officers import require_officer
 
 
 class Load(NamedTuple):
@@ -28,7 +28,7 @@ def save_baseline(
     customer: Participant, *, loads: Mapping[int, Load], from_date: date | None, note: str, by: User, now: datetime
 ) -> date:
     """File a baseline and return the date from which it serves: with none given, always if it is the first."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     filed, today = Baselines.of([customer.pk], as_of=now), local_date(now)
     from_date = from_date or (today if filed.table(customer.pk, today) else ALWAYS)
     in_force = filed.table(customer.pk, from_date)

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from accounts.models import Participant, User
 from core import approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import HOURS, at, format_day, format_hours
 from core.locks import lock
@@ -19,7 +19,6 @@ from metering.models import Meter, Reading, Review
 from metering.rules.estimates import Proposal
 from metering.selectors.readings import billing_meter, hourly_readings
 from metering.services.filing import note_revision
-from metering.services.officers import require_officer
 
 
 def waiting_estimates() -> QuerySet[Approval]:
@@ -49,7 +48,7 @@ def prepare_estimate(
     now: datetime,
 ) -> Approval:
     """Send an estimate to a second officer, who sees where it departs from the proposal. It replaces one that waits."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     lock(f"estimate:{customer.pk}:{day}")
     if not kwh:
         raise RefusedError("Give an estimate for at least one hour.")
@@ -101,5 +100,5 @@ def review_findings(
     customer: Participant, day: date, *, findings: Sequence[str], note: str, by: User, now: datetime
 ) -> Review:
     """Let a day's readings stand in spite of these findings."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     return Review.objects.create(participant=customer, date=day, findings=list(findings), note=note, by=by, at=now)

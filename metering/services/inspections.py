@@ -11,14 +11,13 @@ from accounts.models import Participant, User
 from accounts.notices import notify
 from accounts.services.agreements import terminate_agreement
 from core import workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.calendar import holidays_between
 from core.errors import RefusedError
 from core.hours import format_day, format_moment, local_date
 from core.workflow import Move, Workflow, either, officer, own_participant
 from metering.models import Inspection
 from metering.rules.inspections import in_office_hours
-from metering.services.officers import require_officer
 
 CLAUSE = "E-ODPS IRR 11c"
 State = Inspection.State
@@ -41,7 +40,7 @@ def schedule_inspection(
     *, participant: Participant, scheduled_at: datetime, inspector: str, purpose: str, by: User, now: datetime
 ) -> Inspection:
     """No notice period applies, so a visit may be entered on its own day, even after it was made."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     _check_time(scheduled_at, now=now)
     inspection = Inspection.objects.create(
         participant=participant, scheduled_at=scheduled_at, inspector=inspector, purpose=purpose

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from accounts.models import Grid, User
 from core import approval, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, format_hours, local_date
 from core.locks import lock
@@ -19,7 +19,6 @@ from metering.models import Tariff
 from metering.rules.tariffs import Rate
 from metering.selectors.rates import tariff_on
 from metering.services.filing import file_tariff, note_revision
-from metering.services.officers import require_officer
 
 
 def waiting_tariffs(grid: Grid) -> QuerySet[Approval]:
@@ -31,7 +30,7 @@ def prepare_tariff(
     grid: Grid, *, from_date: date, rates: Sequence[Rate], authority: str, by: User, now: datetime
 ) -> Approval:
     """Send a grid's rates to a second officer. `authority` names the ERC's approval of them."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     lock(f"tariff:{grid.pk}")
     if waiting_tariffs(grid).filter(payload__from=str(from_date)).exists():
         raise RefusedError(

@@ -12,7 +12,7 @@ from django.urls import reverse
 from accounts.attachments import attach
 from accounts.models import Participant, User
 from core import approval, workflow
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import Period, format_day, local_date
@@ -56,8 +56,7 @@ def record_accumulation(
     holder: Participant | None = None,
     key_file: UploadedFile | None = None,
 ) -> Accumulation:
-    if not by.can(Area.SURPLUS):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.SURPLUS)
     if amount <= 0:
         raise RefusedError("Enter an amount above zero.")
     if (ground == Ground.RECEIVED) != (holder is not None):

@@ -11,7 +11,7 @@ from django.urls import reverse
 from accounts.attachments import attach, attach_all
 from accounts.models import Bar, Notice, Participant, User
 from core import approval, dated, workflow
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import local_date
@@ -26,7 +26,7 @@ from prudential.selectors.exemptions import is_exempt
 from prudential.selectors.requirements import average_exposure_on, is_secured, open_assessments, security_of
 from prudential.services import assessment_files
 from prudential.services.average_exposure import determine
-from prudential.services.security_notices import check_officer, check_secured, how_to_deposit, tell
+from prudential.services.security_notices import check_secured, how_to_deposit, tell
 
 State = Assessment.State
 APPROVAL = "prudential_assessment"
@@ -69,7 +69,7 @@ def why_not_assessable(participant: Participant, *, now: datetime) -> str:
 def open_assessment(participant: Participant, *, by: User, now: datetime, at_registration: bool = False) -> Assessment:
     """At registration it opens by itself, for whichever officer registered the member."""
     if not at_registration:
-        check_officer(by)
+        require_area(by, Area.SECURITY)
     check_secured(participant)
     lock_accounts(Market.IMEM)
     if reason := why_not_assessable(participant, now=now):

@@ -9,13 +9,12 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core.approval import request_approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.locks import lock
 from core.models import Approval
 from prudential.models.payouts import BankAccount
 from prudential.selectors.payouts import ACCOUNT_CHANGE, bank_account_of, waiting_account_change
-from settlement.payments.services.cases import check_officer
 
 ACCOUNT_NUMBER = re.compile(r"[0-9A-Z]{6,34}")
 
@@ -25,7 +24,7 @@ def propose_account(
     participant: Participant, *, bank: str, account_name: str, account_number: str, note: str, by: User, now: datetime
 ) -> Approval:
     """`note` says how the account was shown to be the participant's own."""
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     number = re.sub(r"[\s-]", "", account_number).upper()
     if not ACCOUNT_NUMBER.fullmatch(number):
         raise RefusedError("An account number has 6 to 34 digits or letters, apart from spaces and hyphens.")

@@ -9,7 +9,7 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core.approval import request_approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.hours import Period, end_of_day, local_date
 from core.models import Approval
 from core.money import format_peso
@@ -17,7 +17,7 @@ from ledger.models import Account
 from prudential.services.calls import cite
 from settlement.drafts import Draft, LineDraft
 from settlement.models import Document
-from settlement.payments.services.cases import check_amount, check_market, check_officer
+from settlement.payments.services.cases import check_amount, check_market
 from settlement.services.documents import issue
 
 
@@ -25,7 +25,7 @@ from settlement.services.documents import issue
 def propose_bank_charge(
     participant: Participant, *, market: str, amount: Decimal, purpose: str, by: User, now: datetime
 ) -> Approval:
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     check_market(participant, market)
     check_amount(amount)
     return request_approval(

@@ -6,6 +6,7 @@ from django.db import transaction
 
 from accounts.models import Participant, User
 from accounts.notices import notify
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.money import ZERO
 from core.workflow import record
@@ -19,7 +20,6 @@ from prudential.services.collection import read_locked, review
 from prudential.services.defaults import charge_interest
 from prudential.services.drawdowns import ask_to_replenish, draw
 from prudential.services.suspensions import end_suspension
-from settlement.payments.services.cases import check_officer
 
 REASON = "as a payment was recorded late"
 
@@ -27,7 +27,7 @@ REASON = "as a payment was recorded late"
 @transaction.atomic
 def reverse_undeserved(participant: Participant, *, market: str, by: User, now: datetime) -> None:
     """Reverse each wrong entry whole, and make the right one, if there is any, at the same value time."""
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     standing = read_locked(participant, market, now)
     if not (findings := findings_of(standing)):
         raise RefusedError("The books already agree with every payment's value time.")

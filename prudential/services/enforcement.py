@@ -6,6 +6,7 @@ from django.db import transaction
 
 from accounts.models import Participant, User
 from accounts.notices import notify
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_moment
 from core.money import format_peso
@@ -14,7 +15,6 @@ from prudential.selectors.standing import Standing
 from prudential.services.calls import OWED_PATH, WORDINGS, cite, issue_call
 from prudential.services.collection import read_locked, review
 from prudential.services.suspensions import end_suspension
-from settlement.payments.services.cases import check_officer
 
 
 @transaction.atomic
@@ -22,7 +22,7 @@ def demand_early(
     participant: Participant, *, market: str, due_at: datetime, note: str, by: User, now: datetime
 ) -> list[Call]:
     """Demand each final statement that is not due yet (BSM 5.2.1.3). Drawdown and interest keep to its own deadline."""
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     standing = read_locked(participant, market, now)
     if not (owing := standing.demandable):
         raise RefusedError("No unpaid final statement is before its deadline and not demanded already.")
@@ -62,7 +62,7 @@ def reinstate(
     participant: Participant, *, market: str, note: str, by: User, now: datetime, despite_arrears: bool = False
 ) -> None:
     """Lift a suspension (ruling P4). What was missed during it brings no new one."""
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     review(participant, market=market, now=now)
     suspension = participant.suspensions.filter(market=market, state=Suspension.State.IN_FORCE).first()
     if suspension is None:

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core.approval import request_approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import Period, at, format_day, local_date
@@ -24,7 +24,7 @@ from prudential.selectors.requirements import recent_record, secured_members
 from prudential.selectors.reviews import Finding, findings, live_review
 from prudential.services.average_exposure import determine
 from prudential.services.calls import issue_call
-from prudential.services.security_notices import check_officer, how_to_deposit, tell
+from prudential.services.security_notices import how_to_deposit, tell
 
 APPROVAL = "annual_review"
 
@@ -37,7 +37,7 @@ def review_due_at(year: int) -> datetime:
 @transaction.atomic
 def prepare_review(year: int, *, by: User | None, now: datetime, as_of: datetime | None = None) -> AnnualReview:
     """Review each member that has a final statement in the last six periods. `as_of` is for a duty that runs late."""
-    check_officer(by)
+    require_area(by, Area.SECURITY)
     if now < review_due_at(year):
         raise RefusedError(f"The review of {year} is prepared on 1 December. Until then, give 30 days' notice.")
     lock("annual-review")

@@ -10,7 +10,7 @@ from accounts.models import Notice, Participant, User
 from accounts.notices import notify
 from core import agenda
 from core.approval import request_approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.models import Approval
 from prudential.models.security import SecurityCheck
@@ -18,11 +18,6 @@ from prudential.selectors.requirements import is_secured
 from settlement.imem.lines import MANUAL
 from settlement.payments.models import Payment
 from settlement.payments.rules.references import Target, payment_reference
-
-
-def check_officer(by: User | None) -> None:
-    if by and not by.can(Area.SECURITY):
-        raise RefusedError(f"Your role does not cover {Area.SECURITY.label}.")
 
 
 def check_secured(participant: Participant) -> None:
@@ -46,7 +41,7 @@ def propose(
     **payload: Any,
 ) -> Approval:
     """Ask a second officer. A participant has one proposal of a kind at a time."""
-    check_officer(by)
+    require_area(by, Area.SECURITY)
     check_secured(participant)
     Participant.objects.select_for_update(no_key=True).get(pk=participant.pk)
     if waiting := waiting_for(participant, [kind]):

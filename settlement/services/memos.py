@@ -13,7 +13,7 @@ from django.urls import reverse
 from accounts.models import User
 from accounts.notices import notify
 from core import approval, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, format_day, local_date
 from core.locks import lock
@@ -161,8 +161,7 @@ def write_memo(
     kwh: Decimal | None = None,
 ) -> Approval:
     """Prepare a memo by hand, for an error that no recomputation would find."""
-    if not by.can(Area.BILLING):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.BILLING)
     if not takes_memos(document):
         bills_nothing = f"{document.number} bills nothing, so correct the bills that it sums up."
         raise RefusedError(BY_ADJUSTMENT if document.is_settlement else bills_nothing)

@@ -18,7 +18,7 @@ def upload(client, officer, set_clock):
 
     def send(name, text, table="", **fields):
         file = SimpleUploadedFile(name, text.encode())
-        return client.post(f"/admin/imports/new/?table={table}", {"files": [file], **fields}, follow=True)
+        return client.post(f"/admin/imports/new/?table={table}", {"chosen": [file], **fields}, follow=True)
 
     return send
 

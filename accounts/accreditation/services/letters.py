@@ -13,9 +13,8 @@ from accounts.accreditation.selectors import renewable_agreements
 from accounts.accreditation.services.telling import due_day, keep_file, share_files, tell_applicant, tell_host
 from accounts.accreditation.workflow import deadline, move
 from accounts.models import Agreement, Grid, Participant, User
-from accounts.services.changes import require_area
 from core import agenda, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import DAY, format_day, local_date
 from core.locks import lock

@@ -60,7 +60,7 @@ def readings_kwh(
         draw = awarded_kw.get(hour, Decimal(0)) * _per_cent(dice.choices((96, 98, 100, 104), (3, 6, 6, 1))[0])
         if not draw and hour + 1 in awarded_kw:
             draw = awarded_kw[hour + 1] * _per_cent(dice.choices((0, 10, 30), (3, 4, 1))[0])
-        readings[hour] = customer.native_kw + (draw or term_kw) - dice.randint(0, 20)
+        readings[hour] = customer.native_kw + (draw or Decimal(term_kw)) - dice.randint(0, 20)
     return readings
 
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.urls import reverse
 
 from accounts.models import Participant, User
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import MANILA
 from core.locks import lock
@@ -57,7 +57,7 @@ def deliver(statement: Document, *, now: datetime) -> None:
 
 @transaction.atomic
 def send_by_email(participant: Participant, *, statement: Document, by: User, now: datetime) -> None:
-    _check_officer(by)
+    require_area(by, Area.BILLING)
     if statement.participant_id != participant.pk:
         raise RefusedError(f"{statement} is not {participant.name}'s.")
     _email(statement, package_of(statement), reason="Sent by an officer.", by=by, now=now)
@@ -98,7 +98,7 @@ def log(statement: Document, kind: Activity.Kind, *, now: datetime, **fields: ob
 @transaction.atomic
 def order_email(whose: Participant | Operator, *, note: str, by: User, now: datetime) -> None:
     """Have one participant's statements go by email, or with the operator everybody's. SFTP stays open meanwhile."""
-    _check_officer(by)
+    require_area(by, Area.BILLING)
     lock("email-orders")
     values = {"reason": note, "given_by": by, "given_at": now}
     EmailOrder.objects.update_or_create(participant=whose if isinstance(whose, Participant) else None, defaults=values)
@@ -107,11 +107,6 @@ def order_email(whose: Participant | Operator, *, note: str, by: User, now: date
 
 @transaction.atomic
 def end_email_order(whose: Participant | Operator, *, by: User, now: datetime) -> None:
-    _check_officer(by)
+    require_area(by, Area.BILLING)
     EmailOrder.objects.filter(participant=whose if isinstance(whose, Participant) else None).delete()
     record(whose, "Statements to go by SFTP again", by=by, now=now)
-
-
-def _check_officer(by: User) -> None:
-    if not by.can(Area.BILLING):
-        raise RefusedError(f"Your role does not cover {Area.BILLING.label}.")

@@ -11,7 +11,7 @@ from accounts.attachments import attach
 from accounts.models import Participant, User
 from accounts.notices import notify
 from accounts.selectors import agreements_in_force
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import end_of_day, format_day, local_date
 from core.locks import lock
@@ -31,8 +31,7 @@ def record_meeting(
     now: datetime,
     attachments: Sequence[UploadedFile] = (),
 ) -> Meeting:
-    if not by.can(Area.PARTICIPANTS):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.PARTICIPANTS)
     if held_date > local_date(now):
         raise RefusedError(f"{format_day(held_date)} is still in the future. Record the meeting once it is held.")
     if not (agreement := agreements_in_force(held_date).filter(participant=customer).first()):

@@ -11,7 +11,7 @@ from django.urls import reverse
 from accounts.models import Agreement, Participant, User
 from accounts.notices import notify
 from core import approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import DAY, Period, format_day
 from core.models import Approval
@@ -26,8 +26,7 @@ STORED_FIELDS = ("kind", "utility_id", "customer_id", "payee", "basis", "referen
 @transaction.atomic
 def propose_rate(*, by: User | None, now: datetime, **fields: Any) -> Approval:
     """Send a rate to a second officer. The fields are those of `ChargeRate`."""
-    if by and not by.can(Area.BILLING):
-        raise RefusedError("Your role does not cover Billing.")
+    require_area(by, Area.BILLING)
     rate = ChargeRate(**fields)
     if rate.customer and not rate.utility and rate.kind in UTILITY_KINDS:
         rate.utility = rate.customer.host

@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from accounts.models import Bar, Participant, User
 from core import approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import format_day, format_moment
 from core.models import Approval
@@ -228,8 +228,7 @@ def _was_paid_in_time(account: TermAccount, delinquency: Delinquency) -> bool:
 @transaction.atomic
 def cancel_undeserved(contract: TermContract, *, by: User, now: datetime) -> None:
     """Undo a delinquency that a payment recorded later shows to be undeserved: its bar, drawdown and forfeiture."""
-    if not by.can(Area.COLLECTIONS):
-        raise RefusedError(f"Your role does not cover {Area.COLLECTIONS.label}.")
+    require_area(by, Area.COLLECTIONS)
     review(contract.participant, now=now)
     undeserved = list(contract.delinquencies.undeserved())
     if not undeserved:

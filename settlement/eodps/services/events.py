@@ -15,7 +15,7 @@ from accounts.models import Participant, User
 from accounts.notices import notify
 from accounts.selectors import agreements_in_force
 from core import workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import DAY, format_day, format_moment, local_date
 from core.locks import lock
@@ -91,8 +91,7 @@ def declare(
     attachments: Sequence[UploadedFile] = (),
 ) -> list[Event]:
     """Give the operator's own notice to some customers (IRR 9d, 10c). It needs no acceptance."""
-    if not by.can(Area.BILLING):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.BILLING)
     shared = {"kind": kind, "starts_at": starts_at, "ends_at": ends_at, "ground": ground, "extent": extent}
     declaration = uuid.uuid4()
     events = [Event(participant=each, state=State.ACCEPTED, declaration=declaration, **shared) for each in customers]

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from core import workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, local_date
 from core.models import Approval
@@ -21,13 +21,13 @@ from settlement.services.memos import Ground
 
 def recompute(bill: Document, *, ground: str, reason: str, by: User, now: datetime) -> Approval | None:
     """Return the memo that now waits for a second officer, or None if today's inputs give the same bill."""
-    _require_billing(by)
+    require_area(by, Area.BILLING)
     return recheck(bill, ground=ground, reason=reason, by=by, now=now)
 
 
 @transaction.atomic
 def leave_as_billed(bill: Document, *, note: str, by: User, now: datetime) -> None:
-    _require_billing(by)
+    require_area(by, Area.BILLING)
     lock_billing()
     if not uncorrected_bills().filter(pk=bill.pk).exists():
         raise RefusedError("No correction of this bill is open.")
@@ -42,7 +42,7 @@ def bills_since_fault(inspection: Inspection, *, now: datetime) -> QuerySet[Docu
 @transaction.atomic
 def recompute_for_fault(inspection: Inspection, *, by: User, now: datetime) -> list[Approval]:
     """Recompute every bill that a meter fault may have touched, and return the memos that this prepared."""
-    _require_billing(by)
+    require_area(by, Area.BILLING)
     inspection.refresh_from_db(from_queryset=Inspection.objects.select_for_update())
     if inspection.state != Inspection.State.METER_FAULT:
         raise RefusedError("This inspection has no open meter fault.")
@@ -55,8 +55,3 @@ def recompute_for_fault(inspection: Inspection, *, by: User, now: datetime) -> l
     note = f"Bills recomputed: {len(bills)}. Memos prepared: {len(memos)}."
     workflow.record(inspection, "Bills recomputed", by=by, now=now, note=note)
     return memos
-
-
-def _require_billing(by: User) -> None:
-    if not by.can(Area.BILLING):
-        raise RefusedError(f"Your role does not cover {Area.BILLING.label}.")

@@ -10,7 +10,7 @@ from accounts.models import Grid, Participant, User
 from accounts.notices import notify
 from accounts.selectors import agreements_in_force
 from core import approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, format_day, local_date
 from core.models import Approval
@@ -38,8 +38,7 @@ def prepare_offer(
     by: User,
     now: datetime,
 ) -> TermOffer:
-    if not by.can(Area.BILLING):
-        raise RefusedError(f"Your role does not cover {Area.BILLING.label}.")
+    require_area(by, Area.BILLING)
     if not local_date(now) <= closing_date < first_period.first_date:
         raise RefusedError(
             f"The last day to enrol must be today or later, and before delivery starts on "

@@ -13,7 +13,7 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core import approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import Period, format_day, format_hours, local_date
 from core.models import Approval
@@ -91,8 +91,7 @@ def record_use(
     customer: Participant, day: date, *, kwh_by_hour: Mapping[int, Decimal], evidence: str, by: User, now: datetime
 ) -> Approval:
     """Send the charge to a second officer. The customer's own bill is untouched: it still pays its contract."""
-    if not by.can(Area.BILLING):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.BILLING)
     lock_billing()
     kwh_by_hour = {hour: kwh for hour, kwh in sorted(kwh_by_hour.items()) if kwh}
     if not kwh_by_hour:

@@ -7,13 +7,12 @@ from django.urls import reverse
 
 from accounts.models import User
 from core import approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.locks import lock
 from core.models import Approval
 from settlement.imem.models import ImportedAmounts
 from settlement.imem.selectors.periods import imported_amounts, waiting
-from settlement.imem.services.officers import require_area
 from settlement.runs.models import MarketPeriod
 
 OUR_METHOD = "imem_our_method"

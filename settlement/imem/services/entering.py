@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core import approval, workflow
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, at, format_moment
 from core.models import Approval, StoredFile
@@ -20,7 +20,6 @@ from settlement.imem.receipts import finding_lines
 from settlement.imem.selectors.declarers import standing_of
 from settlement.imem.selectors.periods import is_settled
 from settlement.imem.services.declarations import submit_declaration
-from settlement.imem.services.officers import require_area
 from settlement.runs.models import MarketPeriod
 
 ORDER = "declaration_order"

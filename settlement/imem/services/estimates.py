@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core import approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, Slot, format_slots
 from core.locks import lock
@@ -19,7 +19,6 @@ from metering.models import Cause, Quantity
 from settlement.imem.rules.estimates import Estimate, Proposal
 from settlement.imem.rules.market import Member
 from settlement.imem.selectors.completeness import ESTIMATE, gaps_of, proposals
-from settlement.imem.services.officers import require_area
 from settlement.runs.models import MarketPeriod
 
 

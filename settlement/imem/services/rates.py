@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core import agenda, approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, format_moment
 from core.locks import lock
@@ -25,7 +25,6 @@ from settlement.imem.selectors.rates import (
     period_open_for_rates,
     utility_due_at,
 )
-from settlement.imem.services.officers import require_area
 from settlement.imem.services.telling import tell
 from settlement.runs.models import MarketPeriod
 

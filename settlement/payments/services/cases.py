@@ -19,11 +19,6 @@ AnyCase = ManualPayment | Credit | CashOnly | Refund
 COLLECTOR = workflow.officer(Area.COLLECTIONS)
 
 
-def check_officer(by: User) -> None:
-    if not by.can(Area.COLLECTIONS):
-        raise RefusedError(f"Your role does not cover {Area.COLLECTIONS.label}.")
-
-
 def check_market(participant: Participant, market: str) -> None:
     if market not in markets_of(participant):
         raise RefusedError(f"{participant} has no account in {Market(market).label}. Choose another market.")

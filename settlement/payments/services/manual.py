@@ -9,6 +9,7 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core import workflow
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day, format_moment, local_date
 from core.models import Approval
@@ -19,7 +20,7 @@ from settlement.payments.models.payments import CHEQUES
 from settlement.payments.selectors.lookalikes import reported_lookalike
 from settlement.payments.selectors.payments import cash_only_spell, credit_with, manual_payment_with, payment_with
 from settlement.payments.services import charges
-from settlement.payments.services.cases import COLLECTOR, check_amount, check_market, check_officer, check_past, propose
+from settlement.payments.services.cases import COLLECTOR, check_amount, check_market, check_past, propose
 from settlement.payments.services.payments import lock_payments, take_payment
 
 State, Method = ManualPayment.State, Payment.Method
@@ -52,7 +53,7 @@ def record_payment(
     is_separate: bool = False,
 ) -> ManualPayment:
     """`is_separate` is the officer's word that a like amount from the bank or the gateway is other money."""
-    check_officer(by)
+    require_area(by, Area.COLLECTIONS)
     check_market(participant, market)
     check_amount(amount)
     check_past(received_at, now=now)

@@ -9,6 +9,7 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core import workflow
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.models import Approval
 from core.money import format_peso
@@ -19,7 +20,7 @@ from ledger.services import Leg, lock_accounts, post
 from settlement.payments.models import Payment, Refund
 from settlement.payments.models.payments import ACCOUNT_FOR
 from settlement.payments.selectors.refunds import Refundable, refundable
-from settlement.payments.services.cases import COLLECTOR, check_amount, check_officer, propose
+from settlement.payments.services.cases import COLLECTOR, check_amount, propose
 from settlement.payments.services.payments import lock_payments
 
 State = Refund.State
@@ -40,7 +41,7 @@ def ask_for_refund(
 ) -> Refund:
     """An officer's own request goes straight to a second officer."""
     if not by.acts_for(participant.pk):
-        check_officer(by)
+        require_area(by, Area.COLLECTIONS)
     check_amount(amount)
     lock_payments()
     refund = Refund.objects.create(

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from accounts.models import User
 from core import agenda
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from settlement.drafts import Held
 from settlement.runs.models import Job, MarketPeriod, Run
@@ -33,8 +33,7 @@ def ask_to_repeat(run: Run, *, by: User, now: datetime) -> Job:
 
 def _ask(market_period: MarketPeriod, kind: str, action: str, *, run: Run | None, by: User, now: datetime) -> Job:
     """Asking for what is already asked for, as by a double click, adds nothing."""
-    if not by.can(Area.BILLING):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.BILLING)
     job, _ = market_period.jobs.get_or_create(
         kind=kind, action=action, run=run, finished_at=None, defaults={"asked_by": by, "asked_at": now}
     )

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from accounts.models import Participant, User
 from core import agenda, workflow
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import Period
 from settlement.runs.calculators import CALCULATORS
@@ -18,8 +18,7 @@ def set_membership(
     participant: Participant, *, market: str, from_period: Period, to_period: Period | None, by: User, now: datetime
 ) -> Membership:
     """A period whose final statements are out keeps the members that it was settled with."""
-    if not by.can(Area.BILLING):
-        raise RefusedError("Your role does not allow this step.")
+    require_area(by, Area.BILLING)
     if market not in CALCULATORS or market not in participant.markets:
         raise RefusedError(f"{participant} is not settled by period in that market.")
     if to_period and to_period < from_period:

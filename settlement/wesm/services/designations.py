@@ -16,13 +16,12 @@ from django.urls import reverse
 from accounts.models import Participant, User
 from accounts.notices import notify
 from core import agenda, approval
-from core.areas import Area, Market
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import Period, at, format_day, format_hours, format_slots
 from core.locks import lock
 from core.models import Approval
 from core.money import format_quantity
-from metering.services.officers import require_officer
 from settlement.wesm.models import Compliance, Designation
 from settlement.wesm.must_run_lines import CLAUSE
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
@@ -76,7 +75,7 @@ def prepare_designation(
     now: datetime,
 ) -> Approval:
     """Send a designation to a second officer. It replaces what stands for those hours; 0 MWh withdraws that."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     if not is_generator(participant):
         raise RefusedError(f"{participant} is not a WESM generator.")
     if to_hour < from_hour:
@@ -126,7 +125,7 @@ def record_compliance(
     unit: Unit, day: date, *, hours: Collection[int], complied: bool, note: str, by: User, now: datetime
 ) -> Approval | None:
     """Record a finding at once for hours that have none. For those that it reverses, return the approval it awaits."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     _lock()
     differing = [each for each in hours_of_unit(unit, day) if each.hour in hours and each.complied != complied]
     if not differing:
@@ -165,7 +164,7 @@ def apply_compliance(approved: Approval, now: datetime) -> None:
 @transaction.atomic
 def record_all_complied(period: Period, *, seen: int, note: str, by: User, now: datetime) -> int:
     """Record that the period's open hours were complied with. `seen` is how many the officer was shown."""
-    require_officer(by)
+    require_area(by, Area.METERING)
     _lock()
     hours = open_hours(unit_hours(period.first_date, period.last_date), now=now)
     if len(hours) != seen:

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import Participant, User
 from core import approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import Period, format_slots
 from core.locks import lock
@@ -26,8 +26,7 @@ def prepare_estimate(
     market_period: MarketPeriod, member: Participant, *, reason: str, by: User, now: datetime
 ) -> Approval:
     """Send a member's proposed hours to a second officer."""
-    if not by.can(Area.METERING):
-        raise RefusedError(f"Your role does not cover {Area.METERING.label}.")
+    require_area(by, Area.METERING)
     lock(f"wesm-estimate:{member.pk}")
     if waiting_estimates(market_period.period).filter(payload__participant=member.pk).exists():
         raise RefusedError(f"An estimate for {member} already waits for a second officer.")

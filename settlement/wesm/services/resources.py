@@ -9,13 +9,12 @@ from django.urls import reverse
 
 from accounts.models import Participant, User
 from core import agenda, approval
-from core.areas import Area
+from core.areas import Area, require_area
 from core.errors import RefusedError
 from core.hours import format_day
 from core.locks import lock
 from core.models import Approval
 from metering.models import ALWAYS
-from metering.services.officers import require_officer
 from settlement.wesm.models import ResourceOwner
 from settlement.wesm.selectors.must_run import is_generator
 from settlement.wesm.selectors.resources import latest_owners
@@ -41,7 +40,7 @@ def map_resources(
 
     A first owner serves every day. A change counts from `from_date`, or with none corrects the latest owner.
     """
-    require_officer(by)
+    require_area(by, Area.METERING)
     lock("table:resources")
     current, mapped, changes, facts = latest_owners(), 0, [], []
     for resource, owner in owners.items():
