@@ -43,3 +43,13 @@ def test_the_staff_menu_marks_only_the_closest_link_and_drops_empty_groups():
 
     assert group["current"]
     assert [link["current"] for link in group["links"]] == [False, True]
+
+
+def test_a_long_portal_menu_gets_headings_and_a_short_one_does_not(client, trader):
+    assert [section.heading for section in client.get("/floors/").context["portal_menu"]] == [""]
+
+    client.force_login(trader)
+    shown = {each.heading: [link.label for link in each.links] for each in client.get("/").context["portal_menu"]}
+
+    assert list(shown) == ["", "Day-ahead market", "Money", "Your company"]
+    assert shown["Money"] == ["Account", "Payments", "Statements", "Disputes"]
