@@ -3,4 +3,6 @@
 from bidding.services import bulletins
 from core import approval
 
-approval.register(approval.Kind("bulletins", bulletins.publish_approved, bulletins.return_to_draft))
+approval.register(
+    approval.Kind("bulletins", bulletins.publish_approved, bulletins.return_to_draft, bulletins.worked_on)
+)

@@ -21,11 +21,15 @@ Handler = Callable[[Approval, datetime], object]
 
 @dataclass(frozen=True)
 class Kind:
-    """`apply` makes the change once it is approved. `drop` tidies up when it is rejected or withdrawn."""
+    """`apply` makes the change once it is approved. `drop` tidies up when it is rejected or withdrawn.
+
+    `worked_on` says whether an officer had a hand in a change that another sent, and so cannot approve it either.
+    """
 
     name: str
     apply: Handler
     drop: Handler | None = None
+    worked_on: Callable[[Approval, "User"], bool] | None = None
 
 
 KINDS: dict[str, Kind] = {}
@@ -59,8 +63,13 @@ def request_approval(
     )
 
 
+def had_a_hand(approval: Approval, user: "User") -> bool:
+    worked_on = KINDS[approval.kind].worked_on
+    return approval.prepared_by_id == user.pk or bool(worked_on and worked_on(approval, user))
+
+
 def may_approve(approval: Approval, user: "User") -> bool:
-    return approval.state == Approval.State.WAITING and user.can(approval.area) and approval.prepared_by_id != user.pk
+    return approval.state == Approval.State.WAITING and user.can(approval.area) and not had_a_hand(approval, user)
 
 
 @transaction.atomic

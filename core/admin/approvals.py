@@ -32,12 +32,15 @@ class ApprovalList(StaffList):
 @staff_page("approvals/<int:pk>/", area=None)
 def approval(request: SignedInRequest, pk: int) -> HttpResponse:
     matter = get_object_or_404(Approval, pk=pk)
+    worked_on = matter.state == Approval.State.WAITING and rule.had_a_hand(matter, request.user)
     actions = []
     if rule.may_approve(matter, request.user):
         actions = [APPROVE, REJECT]
-    elif matter.state == Approval.State.WAITING and matter.prepared_by_id == request.user.pk:
-        actions = [WITHDRAW]
+    elif worked_on:
+        actions = [WITHDRAW if matter.prepared_by_id == request.user.pk else REJECT]
     panels = offer(request, matter, actions)
     if isinstance(panels, HttpResponse):
         return panels
-    return render_staff(request, "core/approval.html", title=matter.title, matter=matter, panels=panels)
+    return render_staff(
+        request, "core/approval.html", title=matter.title, matter=matter, panels=panels, worked_on=worked_on
+    )

@@ -118,6 +118,8 @@ def test_whoever_edited_a_day_cannot_approve_it_though_another_sent_it(client, g
     request = bulletins.submit([draft(grid, officer)], by=second_officer, now=START)
 
     assert steps_on(client.get(request.link)) == ["Reject"]
+    assert steps_on(client.get(reverse("admin:approval", args=[request.pk]))) == ["Reject"]
+    assert client.get(reverse("admin:today")).context["to_approve"] == []
     with pytest.raises(RefusedError, match="You worked on"):
         approval.approve(request, by=officer, now=START)
     assert states() == ["waiting"]
