@@ -34,6 +34,23 @@ class KilowattField(forms.DecimalField):
         return f"{value.normalize():f}" if hasattr(value, "normalize") else value
 
 
+class GridForm(forms.ModelForm):
+    class Meta:
+        model = Grid
+        fields = ["code", "name", "spot_region"]
+        help_texts = {"code": "Its short name in files. It cannot be changed later."}
+
+    def clean_code(self) -> str:
+        return CodeField().clean(self.cleaned_data["code"])
+
+    def clean_name(self) -> str:
+        """Pages and lists show a grid by its name alone."""
+        name: str = self.cleaned_data["name"]
+        if Grid.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
+            raise forms.ValidationError("Another grid has this name.")
+        return name
+
+
 class ParticipantForm(forms.ModelForm):
     """Files and ledgers know a participant by its code, so that is given once."""
 

@@ -70,6 +70,7 @@ class StaffAdmin(admin.ModelAdmin):
     buttons: tuple[tuple[str, str], ...] = ()
     lead = ""
     change_list_template = "staff/list.html"
+    change_form_template = "staff/change_form.html"
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
     list_per_page = 50

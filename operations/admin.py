@@ -11,6 +11,7 @@ from core.deadlines import staff_to_dos
 from core.models import Approval, DutyRecord
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
+from operations.first_steps import first_steps
 
 LOOK_AHEAD = timedelta(days=7)
 MOST_UPCOMING = 8
@@ -32,6 +33,7 @@ def today(request: SignedInRequest) -> HttpResponse:
         request,
         "operations/today.html",
         title="Today",
+        first_steps=first_steps() if user.is_superuser else [],
         to_approve=[each for each in approvals if may_approve(each, user)],
         others_to_approve=[each for each in approvals if not may_approve(each, user)],
         to_dos=[each for each in to_dos if user.can(each.area)],

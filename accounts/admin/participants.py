@@ -8,7 +8,7 @@ from django.db.models import OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from accounts.forms import ParticipantForm
+from accounts.forms import GridForm, ParticipantForm
 from accounts.models import Bar, Grid, Participant
 from accounts.panels import company_context, invitation_actions
 from accounts.services.participants import change_participant, register_participant
@@ -24,6 +24,7 @@ from core.web import SignedInRequest
 class GridAdmin(StaffAdmin):
     area = Area.SETUP
     menu = (15, "Grids")
+    form = GridForm
     lead = "Each grid has its own bulletins, auction and rates."
     buttons = (("Import", "/admin/imports/new/?table=grids"),)
     list_display = ("name", "code", "spot_region")
