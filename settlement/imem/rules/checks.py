@@ -68,7 +68,10 @@ def _row_findings(each: Contract, quantities: Quantities, loss_warning_pct: Deci
 def _curtailment_findings(
     declared: Sequence[Contract], allocations: Sequence[Contract], quantities: Quantities, withheld: Collection[int]
 ) -> Iterator[Finding]:
-    """A pair and hour that the file leaves out is zero, so these go by the allocations as well as by the rows."""
+    """Both rules bind the resource's side only: its allocation "as an IMEM Customer".
+
+    A pair and hour that the file leaves out is zero, so they go by the allocations as well as by the rows.
+    """
 
     def to_resources(contracts: Sequence[Contract]) -> dict[tuple[Slot, int, int], Contract]:
         return {each[:3]: each for each in contracts if quantities.members[each.customer_id].kind == GRID_CURTAILMENT}
@@ -84,26 +87,26 @@ def _curtailment_findings(
         pair = (
             f"{quantities.members[generator_id].code} to {quantities.members[customer_id].code}, {format_slots([slot])}"
         )
-        sides = f"{_mwh(row.generator_mwh)} and {_mwh(row.customer_mwh)}"
+        taken, due = abs(row.customer_mwh), abs(allocation.customer_mwh)
         if metered and allocated_mwh and metered.metered_mwh < allocated_mwh:
             output = max(metered.metered_mwh, ZERO)
-            least = [(abs(mwh) * output / allocated_mwh).quantize(MWH_STEP, ROUND_DOWN) for mwh in allocation[3:5]]
+            least = (due * output / allocated_mwh).quantize(MWH_STEP, ROUND_DOWN)
             load = quantities.load_mwh(customer_id, slot)
             # In an hour under (g), no declaration could pass if (d) asked for more than the load.
             if not is_scheduled and load is not None:
-                least[1] = min(least[1], abs(load))
-            if abs(row.generator_mwh) < least[0] or abs(row.customer_mwh) < least[1]:
+                least = min(least, abs(load))
+            if taken < least:
                 text = (
                     f"{pair}: the generator metered {_mwh(output)} of the {_mwh(allocated_mwh)} allocated, so "
-                    f"this resource gets at least {_mwh(least[0])} and {_mwh(-least[1])}, not {sides}."
+                    f"this resource gets at least {_mwh(least)}, not {_mwh(taken)}."
                 )
                 if generator_id in withheld or customer_id in withheld:
-                    text = f"{pair}: {sides} is less than this resource's share of what the generator metered."
+                    text = f"{pair}: {_mwh(taken)} is less than this resource's share of what the generator metered."
                 yield Finding(row.row, "3.2.2(d)", text)
-        elif is_scheduled and row[3:5] != allocation[3:5]:
+        elif is_scheduled and taken != due:
             text = (
-                f"{pair}: the resource was scheduled to curtail, so the quantities must be its ex-ante allocation of "
-                f"{_mwh(allocation.generator_mwh)} and {_mwh(allocation.customer_mwh)}, not {sides}."
+                f"{pair}: the resource was scheduled to curtail, so its quantity must be its ex-ante allocation of "
+                f"{_mwh(due)}, not {_mwh(taken)}."
             )
             yield Finding(row.row, "3.2.2(c)", text)
 

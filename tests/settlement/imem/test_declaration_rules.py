@@ -118,14 +118,14 @@ ALLOCATED = [row(MILL, "20.5", -20), row(DU, "59.5", -58)]  # 80 MWh in all
     [
         ([row(MILL, "20.5", -20)], {}, []),
         ([row(MILL, "20.5", "-19.999999")], {}, ["(c)"]),
-        ([row(MILL, "20.500001", -20)], {}, ["(c)"]),
+        ([row(MILL, "20.3", -20)], {}, []),  # the generator's side follows the actual losses
         ([row(DU, 11, -10)], {}, ["(c)"]),  # the pair is left out
         ([row(MILL, "20.5", -20), row(KILN, "1.1", -1)], {"scheduled": [MILL, KILN]}, ["(c)"]),  # nothing allocated
         ([row(MILL, "20.5", -20)], {"metered": {MILL: -2}}, []),  # (g) gives way to (c)
         ([row(MILL, "20.5", -20)], {"metered": {MILL: -2}, "scheduled": []}, ["(g)"]),
         ([row(MILL, 11, -10)], {"scheduled": []}, []),
         ([], {"scheduled": []}, []),
-        ([row(MILL, "20.4", -20)], {"metered": {GEN: 80}}, ["(c)"]),  # not short, so (d) does not relieve it
+        ([row(MILL, "20.5", "-20.1")], {"metered": {GEN: 80}}, ["(c)"]),  # not short, so (d) does not relieve it
     ],
 )
 def test_a_resource_scheduled_to_curtail_gets_exactly_its_allocation(rows, market, expected):
@@ -136,8 +136,8 @@ def test_a_resource_scheduled_to_curtail_gets_exactly_its_allocation(rows, marke
 @pytest.mark.parametrize(
     ("rows", "metered", "expected"),
     [
-        ([row(MILL, "15.375", -15)], 60, []),  # 60 / 80 of 20.5 and of 20
-        ([row(MILL, "15.374999", -15)], 60, ["(d)"]),
+        ([row(MILL, "15.375", -15)], 60, []),  # 60 / 80 of 20
+        ([row(MILL, "15.1", -15)], 60, []),
         ([row(MILL, "15.375", "-14.999999")], 60, ["(d)"]),
         ([row(MILL, 18, -17)], 60, []),
         ([row(DU, 11, -10)], 60, ["(d)"]),  # the pair is left out
@@ -155,9 +155,9 @@ def test_findings_under_c_and_d_give_the_figures():
     (under_d,) = check(row(MILL, 11, -10), allocations=ALLOCATED, metered={GEN: 60})
 
     assert under_c.row is None
-    assert under_c.text.endswith("allocation of 20.5 MWh and -20 MWh, not 0 MWh and 0 MWh.")
+    assert under_c.text.endswith("allocation of 20 MWh, not 0 MWh.")
     assert under_d.row == 3
-    assert "60 MWh of the 80 MWh allocated, so this resource gets at least 15.375 MWh and -15 MWh" in under_d.text
+    assert "60 MWh of the 80 MWh allocated, so this resource gets at least 15 MWh, not 10 MWh" in under_d.text
 
 
 def test_shares_that_do_not_divide_evenly_can_still_be_declared():
