@@ -13,6 +13,10 @@ from settlement.selectors import question_deadline
 
 MANUAL = "IMEM Billing and Settlements Manual"
 STILL_DUE = f"Meanwhile a final statement must still be paid in full and on time ({MANUAL} 5.2.3.7)."
+NOT_ADJUSTED = (
+    " An adjustment changes only energy and line rental (ruling N2). A must-run difference that is found after the "
+    "final statement is settled apart from the statements."
+)
 
 
 def _report_name(market: str) -> str:
@@ -33,6 +37,7 @@ def _may_be_disputed(market: Market, line: Line) -> bool:
 
 
 def _register(market: Market) -> None:
+    limit = NOT_ADJUSTED if market == Market.WESM else ""
     report = policies.Policy(
         name=_report_name(market),
         noun="discrepancy report",
@@ -50,7 +55,7 @@ def _register(market: Market) -> None:
         has_hearing=False,
         if_upheld=(
             "It is put right by corrected data: in the period's final statement if the data comes in time, "
-            f"and otherwise as an adjustment on a later statement ({MANUAL} 4.2.1.7, 4.2.3)."
+            f"and otherwise as an adjustment on a later statement ({MANUAL} 4.2.1.7, 4.2.3).{limit}"
         ),
         if_not_agreed=(
             "If you do not agree, you may dispute this line of the final statement within twelve months of its "
@@ -71,7 +76,9 @@ def _register(market: Market) -> None:
         answer_days=15,
         by_memo=False,
         meanwhile=STILL_DUE,
-        if_upheld=f"It is put right by corrected data, as an adjustment on a later statement ({MANUAL} 4.2.3.3).",
+        if_upheld=(
+            f"It is put right by corrected data, as an adjustment on a later statement ({MANUAL} 4.2.3.3).{limit}"
+        ),
         if_not_agreed=f"If you do not agree, the market's dispute resolution procedure applies ({MANUAL} 4.2.4.3).",
     )
     policies.register(report)
