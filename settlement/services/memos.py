@@ -96,6 +96,7 @@ def prepare_memo(
             ("Ground", Ground(ground).label),
             ("Reason", reason),
             *((line.description, _in_words(line.amount)) for line in lines),
+            *_size_warning(total, document),
             *([("Change in energy billed", f"{format_quantity(kwh)} kWh")] if kwh else []),
             *([("Approve by", format_day(local_date(deadline)))] if deadline else []),
             # A recomputation cannot know what an officer's memo was for, so the approver must see them all.
@@ -231,6 +232,13 @@ def drop_rejected(rejected: Approval, now: datetime) -> None:
 
 def _title(total: Decimal) -> str:
     return "Debit memo" if total < 0 else "Credit memo"
+
+
+def _size_warning(total: Decimal, document: Document) -> list[tuple[str, str]]:
+    """Compensation may exceed a bill, so this is allowed; but a slip of the finger looks the same."""
+    if document.closing_balance is not None or abs(total) <= abs(document.total):
+        return []
+    return [("Check the amount", f"It is more than the whole of {document}, which is {_in_words(document.total)}.")]
 
 
 def _in_words(amount: Decimal) -> str:

@@ -70,3 +70,11 @@ def test_a_memo_by_hand_is_for_billing_officers_its_own_grounds_and_no_cash_acco
     assert not Approval.objects.filter(kind="memo").exists()
     client.force_login(trader)
     assert "Write a memo" not in client.get(bill.get_absolute_url()).text
+
+
+def test_the_approver_is_warned_of_a_memo_larger_than_its_bill(bill, officer):
+    whole = write_memo(bill, by=officer, now=STATED, **(FACTS | {"amount": -bill.total}))
+    approval.reject(whole, by=officer, now=STATED)
+    more = write_memo(bill, by=officer, now=STATED, **(FACTS | {"amount": Decimal("0.01") - bill.total}))
+
+    assert ["Check the amount" in dict(each.facts) for each in (whole, more)] == [False, True]
