@@ -17,10 +17,14 @@ def repeat_block(context: template.Context, name: str) -> str:
 
 
 @register.simple_tag
-def menu_groups(apps: Sequence[Mapping[str, Any]], path: str) -> list[dict[str, Any]]:
-    """Turn the admin's app list into the side menu, marking the link whose address best matches `path`."""
-    urls = [model.get("admin_url") for app in apps for model in app["models"]]
-    current_url = max((url for url in urls if url and path.startswith(url)), key=len, default=None)
+def menu_groups(apps: Sequence[Mapping[str, Any]], path: str, crumbs: str = "") -> list[dict[str, Any]]:
+    """Turn the admin's app list into the side menu, marking the link whose address best matches `path`.
+
+    A page whose address lies under no link belongs to the link that its breadcrumbs lead back to.
+    """
+    urls = [url for app in apps for model in app["models"] if (url := model.get("admin_url"))]
+    above = [url for url in urls if path.startswith(url)] or [url for url in urls if f'href="{url}' in crumbs]
+    current_url = max(above, key=len, default=None)
     groups = []
     for app in apps:
         links = [

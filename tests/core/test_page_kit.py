@@ -45,6 +45,14 @@ def test_the_staff_menu_marks_only_the_closest_link_and_drops_empty_groups():
     assert [link["current"] for link in group["links"]] == [False, True]
 
 
+def test_a_staff_page_under_no_menu_link_marks_the_one_in_its_breadcrumbs(client, officer, bidder):
+    client.force_login(officer)
+
+    html = client.get(f"/admin/participant-accounts/{bidder.pk}/").text
+
+    assert re.findall(r'<li><a href="[^"]+" aria-current="page">([^<]+)', html) == ["Participants"]
+
+
 def test_a_long_portal_menu_gets_headings_and_a_short_one_does_not(client, trader):
     assert [section.heading for section in client.get("/floors/").context["portal_menu"]] == [""]
 

@@ -73,7 +73,14 @@ def record_payment(request: SignedInRequest) -> HttpResponse:
         return redirect(recorded)
     lead = "A second officer approves it before anything is credited."
     return render_staff(
-        request, "payments/staff_form.html", title="Record a payment", lead=lead, form=form, button="Record payment"
+        request,
+        "payments/staff_form.html",
+        title="Record a payment",
+        lead=lead,
+        form=form,
+        button="Record payment",
+        list_title="Cash and cheques",
+        list_url_name="admin:payments_manualpayment_changelist",
     )
 
 

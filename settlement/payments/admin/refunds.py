@@ -66,7 +66,14 @@ def prepare_refund(request: SignedInRequest) -> HttpResponse:
         return redirect(refund)
     lead = "Tuos keeps back what awards, contracts and debts still need, and checks again at approval."
     return render_staff(
-        request, "payments/staff_form.html", title="Prepare a refund", lead=lead, form=form, button="Send for approval"
+        request,
+        "payments/staff_form.html",
+        title="Prepare a refund",
+        lead=lead,
+        form=form,
+        button="Send for approval",
+        list_title="Refunds",
+        list_url_name="admin:payments_refund_changelist",
     )
 
 
