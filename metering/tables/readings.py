@@ -1,7 +1,7 @@
 """The readings file, in its three forms: a row an hour, a row an interval, and a row a day."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from math import gcd
@@ -117,6 +117,7 @@ def _stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) ->
             continue
         steps[who.pk, row["meter"]] = gcd(steps[who.pk, row["meter"]], end_minute)
         stamped.append(Interval(row, "kwh", who, day, hour, end_minute=end_minute))
+    stamped = _with_midnights_in_place(loading, stamped, steps)
     finer_on_record = _shortest_on_record(stamped)
     intervals = []
     for each in stamped:
@@ -132,6 +133,33 @@ def _stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) ->
         else:
             intervals.append(each._replace(minutes=minutes))
     return intervals
+
+
+def _with_midnights_in_place(
+    loading: Loading, stamped: list[Interval], steps: Mapping[tuple[int, str], int]
+) -> list[Interval]:
+    """Some meters stamp a day's last interval 00:00 of that same date, which would put it in the day before.
+
+    Such a row is known by its place: it comes straight after all the other intervals of its date, in their order.
+    """
+    runs: dict[tuple[int, str], tuple[date, int]] = {}  # each meter's day, and the minute it has run to unbroken
+    placed, moved = [], []
+    for each in stamped:
+        meter, end = (each.participant.pk, each.row["meter"]), each.row["interval_end"]
+        day, minute, step = end.date(), end.hour * HOUR_MINUTES + end.minute, steps[meter]
+        before = runs.pop(meter, None)
+        if minute == step or before == (day, minute - step):
+            runs[meter] = (day, minute)
+        is_misdated = minute == 0 and before == (day, len(HOURS) * HOUR_MINUTES - step)
+        placed.append(each._replace(day=day) if is_misdated else each)
+        if is_misdated:
+            moved.append(each.row.number)
+    if moved:
+        loading.report.warn(
+            f"Row {moved[0]} closes its day but is stamped 00:00 of that same date. "
+            f"Rows like it were read as 24:00: {len(moved):,} in all."
+        )
+    return placed
 
 
 def _shortest_on_record(intervals: list[Interval]) -> dict[tuple[int, str, date], int]:

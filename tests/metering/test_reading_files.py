@@ -52,6 +52,21 @@ def test_every_form_gives_the_same_hours(bidder, form):
     assert hours_of(bidder) == {(DELIVERY, hour): hour * 120 for hour in HOURS}
 
 
+def test_a_day_that_closes_with_midnight_of_its_own_date_keeps_its_last_interval(bidder):
+    *earlier, (code, _, kwh) = intervals(15)
+
+    upload = load(BY_INTERVAL, [*earlier, (code, stamp(0), kwh)])
+
+    assert hours_of(bidder) == {(DELIVERY, hour): hour * 120 for hour in HOURS}
+    assert "Row 97 closes its day" in upload.report["warnings"][0]
+
+
+def test_midnight_out_of_order_still_ends_the_day_before(bidder):
+    load(BY_INTERVAL, [("STEEL", stamp(23), 1), ("STEEL", stamp(0), 2)])
+
+    assert hours_of(bidder) == {(DELIVERY, 23): 1, (DELIVERY - timedelta(days=1), 24): 2}
+
+
 def test_an_hour_that_lacks_an_interval_has_no_reading_until_it_comes(bidder):
     load(BY_INTERVAL, [("STEEL", stamp(9, minute), 100) for minute in (15, 45, 60)])
     assert hours_of(bidder) == {}
