@@ -20,14 +20,20 @@ PLACE = (
     columns.hour("hour"),
 )
 RECEIVED = columns.moment("received_at", optional=True, help="Used in a replay.")
-PER_MWH = Layout(
-    "PHP/MWh",
-    (*PLACE, columns.number("php_per_mwh", places=6, minimum=-(10**9), maximum=10**9, example="6000"), RECEIVED),
+MWH: dict[str, Any] = {"places": 6, "minimum": -(10**9), "maximum": 10**9, "example": "6000"}
+KWH: dict[str, Any] = {"places": 9, "minimum": -(10**6), "maximum": 10**6}
+PER_MWH = Layout("PHP/MWh", (*PLACE, columns.number("php_per_mwh", **MWH), RECEIVED))
+PER_KWH = Layout("PHP/kWh", (*PLACE, columns.number("php_per_kwh", example="6.00", **KWH), RECEIVED))
+PER_EITHER = Layout(
+    "either unit, row by row",
+    (
+        *PLACE,
+        columns.number("php_per_mwh", blank=True, **MWH),
+        columns.number("php_per_kwh", blank=True, help="Fill in one of the two prices.", **KWH),
+        RECEIVED,
+    ),
 )
-PER_KWH = Layout(
-    "PHP/kWh",
-    (*PLACE, columns.number("php_per_kwh", places=9, minimum=-(10**6), maximum=10**6, example="6.00"), RECEIVED),
-)
+UNITS = {"php_per_mwh": 1, "php_per_kwh": KWH_PER_MWH}
 
 
 def load_prices(loading: Loading) -> None:
@@ -36,6 +42,7 @@ def load_prices(loading: Loading) -> None:
 
 
 def _records(loading: Loading, arrivals: Arrivals, grids: Mapping[str, Grid]) -> Iterator[tuple[Any, ...]]:
+    units = {name: factor for name, factor in UNITS.items() if name in loading.sheet.present}
     for row in loading.rows():
         grid = loading.look_up(row, "grid", grids, "grid")
         if not grid:
@@ -47,9 +54,13 @@ def _records(loading: Loading, arrivals: Arrivals, grids: Mapping[str, Grid]) ->
             moment = arrivals.received_at(row, row["date"], row["hour"], stated=row["received_at"])
         else:  # a day-ahead price is known before its hour
             moment = (row["received_at"] if loading.is_replay else None) or loading.now
-        price = row["php_per_mwh"] if loading.sheet.layout == PER_MWH else row["php_per_kwh"] * KWH_PER_MWH
-        if moment:
-            yield (*key, price, moment, loading.upload.pk, row.number)
+        prices = {row[name] * factor for name, factor in units.items() if row[name] is not None}
+        if not prices:
+            loading.fault(row, "php_per_mwh", "give a price here or under php_per_kwh.")
+        elif len(prices) > 1:
+            loading.fault(row, "php_per_kwh", "this is not the same price as php_per_mwh. Keep one of the two.")
+        elif moment:
+            yield (*key, prices.pop(), moment, loading.upload.pk, row.number)
 
 
 register(
@@ -58,7 +69,7 @@ register(
         title="Hourly prices",
         help="Ex-post or IMEM day-ahead prices by grid. A later price for the same hour is a correction.",
         area=Area.METERING,
-        layouts=(PER_MWH, PER_KWH),
+        layouts=(PER_MWH, PER_KWH, PER_EITHER),
         load=load_prices,
         rank=31,
         bulk=True,

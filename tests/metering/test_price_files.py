@@ -9,6 +9,7 @@ import pytest
 from core.hours import DAY, at
 from core.loading.registry import table_for
 from core.loading.services import faults_of, keep, load
+from core.sheets import BadFile
 from metering.models import Price
 from metering.selectors.rates import ExPostPrices
 from tests.support.market import DELIVERY, load_prices, load_rows, make_bidder
@@ -98,6 +99,18 @@ def test_a_later_hourly_price_corrects_the_published_one_in_either_unit(bidder):
     load_rows("prices", "series,grid,date,hour,php_per_kwh", [("ex_post", "LUZ", DELIVERY, 2, "2.5")], now=NOW)
 
     assert [price(bidder, hour) for hour in (1, 2, 3)] == [Decimal("-2.5"), Decimal("2.5"), Decimal("1.1525")]
+
+
+def test_a_file_with_both_units_gives_each_price_in_one_of_them_or_the_same_in_both(bidder):
+    def load_both(*prices):
+        rows = [("ex_post", "LUZ", DELIVERY, hour, *both) for hour, both in enumerate(prices, start=1)]
+        load_rows("prices", "series,grid,date,hour,php_per_mwh,php_per_kwh", rows, now=NOW)
+
+    with pytest.raises(BadFile, match=r"(?s)Row 2, php_per_kwh: .*not the same price.*Row 3, php_per_mwh"):
+        load_both(("6000", "7"), ("", ""))
+    load_both(("0", ""), ("", "2.5"), ("6000", "6"))
+
+    assert [price(bidder, hour) for hour in (1, 2, 3)] == [0, Decimal("2.5"), 6]
 
 
 def test_the_prices_page_says_which_hours_are_missing(client, officer, bidder, set_clock):
