@@ -229,6 +229,8 @@ def _was_paid_in_time(account: TermAccount, delinquency: Delinquency) -> bool:
 def cancel_undeserved(contract: TermContract, *, by: User, now: datetime) -> None:
     """Undo a delinquency that a payment recorded later shows to be undeserved: its bar, drawdown and forfeiture."""
     require_area(by, Area.COLLECTIONS)
+    # An officer deciding a forfeiture locks its approval and then the ledger. Any other order could deadlock.
+    list(Approval.objects.filter(pk__in=contract.delinquencies.values("approval")).order_by("id").select_for_update())
     review(contract.participant, now=now)
     undeserved = list(contract.delinquencies.undeserved())
     if not undeserved:
