@@ -119,6 +119,8 @@ def _day(plain: str, text: str, choose_order: ChooseOrder) -> date:
     for pattern in _NAMED_DAYS:
         if (found := pattern.fullmatch(plain)) and (day := _real_date(**found.groupdict())):
             return day
+    if plain.startswith("9999-"):  # what other systems write for "no end"
+        raise ValueError(f"{quoted(text)} is too far ahead. Give a date no later than {YEARS[-1]}-12-31.")
     raise ValueError(f"{quoted(text)} is not a date. Write it as 2026-06-25.")
 
 

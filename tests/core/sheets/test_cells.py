@@ -85,6 +85,7 @@ def test_a_cell_is_read_as_its_writer_meant(column, cell, expected):
         (columns.choice("x", ["online", "fax"]), "mail", "not one of: online, fax"),
         (columns.yes_no("x"), "maybe", "not yes or no"),
         (DAY, "2026-02-30", "not a date"),
+        (DAY, "9999-12-31", "no later than 2999-12-31"),
         (DAY, "2026-06-25 09:00", "has a time of day"),
         (DAY, "2026-06-25 24:00", "has a time of day"),
         (DAY, "03/06/2026", "could be day first or month first"),
