@@ -29,6 +29,7 @@ from prudential.views.owed_pages import default_page, summary
 from settlement.models import Document
 from settlement.payments.forms import PesoField
 from settlement.runs.models import Run
+from settlement.runs.selectors import barred_ids
 
 
 class ReinstateForm(ReasonForm):
@@ -62,7 +63,10 @@ def collection(request: SignedInRequest) -> HttpResponse:
     if wanted and run is None:
         raise Http404("That period has no final statements.")
     found = collection_of(run, now=clock.now()) if run else None
-    return render_staff(request, "collection/staff/collection.html", title="Collection", runs=runs, collection=found)
+    barred = barred_ids(run.market_period.market, now=clock.now()) if run else set()
+    return render_staff(
+        request, "collection/staff/collection.html", title="Collection", runs=runs, collection=found, barred=barred
+    )
 
 
 @staff_page("calls/", area=Area.COLLECTIONS, menu=(6, "Calls and suspensions"))

@@ -1,8 +1,11 @@
 """Reading periods and runs."""
 
+from datetime import datetime
+
 from django.db.models import Q, QuerySet
 
 from accounts.models import Participant
+from accounts.selectors import bars_at
 from core.areas import Market
 from core.hours import Period
 from settlement.models import Document
@@ -15,6 +18,11 @@ def members(market: str, period: Period) -> QuerySet[Participant]:
         Q(from_period__gt=str(period)) | Q(to_period__lt=str(period)) & ~Q(to_period=""), market=market
     )
     return Participant.objects.filter(markets__contains=[market]).exclude(pk__in=outside.values("participant"))
+
+
+def barred_ids(market: str, *, now: datetime) -> set[int]:
+    """Return those who may not trade: suspended, or yet to post their first security. They are still settled."""
+    return set(bars_at(now, market).values_list("participant", flat=True))
 
 
 def live_run(market_period: MarketPeriod, kind: str) -> Run | None:

@@ -33,6 +33,8 @@ def test_staff_see_who_has_paid_and_a_participant_only_its_own_debt(db, client, 
     page = text_of(client, "admin:collection", period=run.market_period_id)
     assert page.index("In default") < page.index("Example Dub")
     assert "₱800.00" in page
+    assert page.count("May not trade") == 1
+    assert "was not met by" in text_of(client, "admin:market_period", run.market_period_id)
     assert "Unpaid, by 1 of 2" in text_of(client, "admin:market_period", run.market_period_id)
     assert "₱900,800.00" in text_of(client, "admin:participant", member("DUA").pk)
     assert "₱900,800.00" in text_of(client, "admin:calls_and_suspensions")

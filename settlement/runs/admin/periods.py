@@ -7,6 +7,7 @@ from functools import partial
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from accounts.selectors import bars_at
 from core import clock, workflow
 from core.actions import Action, offer
 from core.areas import Area, Market
@@ -76,6 +77,7 @@ def market_period(request: SignedInRequest, pk: int) -> HttpResponse:
         cases=readable_disputes(request.user).filter(
             line__document__market=found.market, line__document__period=found.name
         ),
+        bars=bars_at(now, found.market).select_related("participant").order_by("from_at", "id"),
         history=workflow.history(found),
     )
 

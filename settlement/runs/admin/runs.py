@@ -20,7 +20,7 @@ from settlement.runs.calculators import CALCULATORS
 from settlement.runs.cut import Cut
 from settlement.runs.models import Job, Run, RunResult
 from settlement.runs.review import Review, has_newer_inputs
-from settlement.runs.selectors import statements_of
+from settlement.runs.selectors import barred_ids, statements_of
 from settlement.runs.services import jobs
 from settlement.runs.sources import Input
 from settlement.runs.views.changes import changes_page
@@ -92,6 +92,7 @@ def run(request: SignedInRequest, pk: int) -> HttpResponse:
         review=review,
         against=against,
         words=words,
+        barred=barred_ids(market_period.market, now=clock.now()),
         page=paginate(request, review.rows(against=against, words=words)),
         cut=Cut.restored(found.basis["cut"]),
         inputs=[Input(*each) for each in found.inputs],

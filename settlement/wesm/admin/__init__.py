@@ -1,5 +1,5 @@
 """Staff pages. Importing a module registers its pages."""
 
-from settlement.wesm.admin import estimates, gpi, must_run, resources
+from settlement.wesm.admin import estimates, gpi, must_run, resources, trading
 
-__all__ = ["estimates", "gpi", "must_run", "resources"]
+__all__ = ["estimates", "gpi", "must_run", "resources", "trading"]

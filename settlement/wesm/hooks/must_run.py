@@ -20,11 +20,12 @@ from settlement.wesm import parts
 from settlement.wesm.must_run_part import MustRunPart
 from settlement.wesm.selectors.gpi import index_of
 from settlement.wesm.selectors.must_run import unit_hours
+from settlement.wesm.selectors.trading import is_wesm_member
 from settlement.wesm.services.designations import open_hours
-from settlement.wesm.views.must_run import generates, in_wesm
+from settlement.wesm.views.must_run import generates
 
 parts.register(MustRunPart())
-menu.register(menu.Entry(75, "GPI", "price_index", in_wesm))
+menu.register(menu.Entry(75, "GPI", "price_index", is_wesm_member))
 menu.register(menu.Entry(77, "Must-run", "my_must_run", generates))
 
 

@@ -14,17 +14,14 @@ from settlement.wesm.gpi_page import chosen_period, index_context, index_file
 from settlement.wesm.rules.must_run import mwh_of, unrounded_payment
 from settlement.wesm.selectors.gpi import index_of, issued_run
 from settlement.wesm.selectors.must_run import is_generator, own_hours, periods_with_units
-
-
-def in_wesm(user: User) -> bool:
-    return user.participant is not None and Market.WESM in user.participant.markets
+from settlement.wesm.selectors.trading import is_wesm_member
 
 
 def generates(user: User) -> bool:
     return is_generator(user.participant)
 
 
-@portal_page(in_wesm)
+@portal_page(is_wesm_member)
 def price_index(request: SignedInRequest) -> HttpResponseBase:
     """Participants see only an index that issued statements used."""
     latest = issued_runs(Market.WESM, Run.Kind.PRELIMINARY).values_list("market_period__name", flat=True).last()

@@ -93,6 +93,7 @@ def test_an_approved_estimate_fills_a_gap_and_an_adjustment_corrects_it(client, 
         approve_all(by=officer, now=now)
     approve_all(by=second_officer, now=now)
     assert "No hour is missing" in client.get(period_page).text
+    assert "−₱72,700.00" in client.get(f"{period_page}trading/{late.pk}/").text
 
     load_period(MAY, {late: hour(-1, -250)}, slots=[(DAY, 7)], received_at=moment("2026-06-20"))
     play("2026-07-08", since=now)
@@ -109,7 +110,7 @@ def test_a_member_reads_only_its_own_hours_and_only_once_they_are_published(clie
 
     play("2026-06-01")
 
-    assert "−₱1,440.00" in client.get("/trading/").text
+    assert "−₱1,440.00" in client.get(member.notices.get(kind="quantities_published").link).text
     rows = client.get("/trading/?period=2026-05&download").getvalue().decode().splitlines()[1:]
     assert [Decimal(row.split(",")[6]) for row in rows] == [-2] * 720
     assert client.get("/trading/?period=2026-06").status_code == 404
