@@ -168,7 +168,7 @@ class Layout:
 
 
 def line_name(code: str) -> str:
-    return code.replace("_", " ").capitalize().replace("Nss", "NSS")
+    return code.replace("_", " ").capitalize().replace("Nss", "NSS").replace("Must run", "Must-run")
 
 
 def _total(lines: Iterable[Line]) -> Decimal:

@@ -91,6 +91,17 @@ def quantity(value: object) -> str:
 
 
 @register.filter
+def mwh(value: object) -> str:
+    """Write a quantity with at least three decimals, so that a column lines up. No digit is lost."""
+
+    def padded(number: Decimal) -> str:
+        whole, _, decimals = quantity(number).partition(".")
+        return f"{whole}.{decimals:0<3}"
+
+    return _write(value, _number, padded)
+
+
+@register.filter
 def hour_span(value: object) -> str:
     """Write an hour, numbered by its end, as the span it covers."""
     return _write(value, lambda text: int(str(text)), lambda hour: f"{hour - 1:02}:00\N{EN DASH}{hour:02}:00")

@@ -91,9 +91,8 @@ class Overview:
 
     def _window(self, name: str, title: str, clause: str, due_at: datetime, *, has_opened: bool) -> Step:
         is_over = has_opened and self.now > due_at
-        state = (
-            ("Deadline passed", "neutral") if is_over else ("Open", "info") if has_opened else ("To come", "neutral")
-        )
+        over = "Deadline passed" if name in (PAYMENT, PAYOUT) else "Closed"
+        state = (over, "neutral") if is_over else ("Open", "info") if has_opened else ("To come", "neutral")
         return Step(name, title, clause, due_at, is_over, *state)
 
     def _undone(self, due_at: datetime) -> tuple[str, str]:
