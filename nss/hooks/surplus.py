@@ -48,7 +48,7 @@ def _surplus_of_run(request: SignedInRequest, run: Run) -> dict[str, Any] | None
     return {"run": run, "retention": retention, "chart": destination_chart(run, retention, width=CARD_WIDTH)}
 
 
-@fills("period", "surplus/card.html", place=40)
+@fills("period", "surplus/card.html", place=30)
 def _surplus_of_period(request: SignedInRequest, market_period: MarketPeriod) -> dict[str, Any] | None:
     if market_period.market != Market.WESM:
         return None

@@ -13,7 +13,7 @@ from core.deadlines import ToDo
 from core.money import ZERO, format_peso
 from core.slots import fills
 from core.web import SignedInRequest
-from prudential.models import Call, Discrepancy
+from prudential.models import Discrepancy
 from prudential.selectors.calls import open_calls, suspensions_in_force
 from prudential.selectors.collection import collected, collection_of
 from prudential.selectors.standing import standing_of
@@ -76,7 +76,7 @@ def _for_participants(user: User, now: datetime) -> Iterator[ToDo]:
         calls = {each: owed for each in standing.calls if (owed := standing.owed_on(each))}
         called = {each.statement_id for each in calls if each.is_for_statement}
         for call, owed in calls.items():
-            into = "as security or to your account" if call.kind == Call.Kind.MARGIN else call.paid_into
+            into = call.paid_into.replace("the account", f"your {market} account")
             yield ToDo(f"Pay {format_peso(owed)} {into}", url, Area.COLLECTIONS, call.due_at, str(call))
         for each in standing.unpaid:
             if each.to_clear and each.statement.pk not in called:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.urls import reverse
@@ -18,8 +19,10 @@ from core.slots import fills
 from core.web import SignedInRequest
 from ledger.selectors import balance
 from ledger.services import posted
+from prudential.models import Call
 from prudential.models.security import AnnualReview, Assessment
 from prudential.rules.requirements import shortfall
+from prudential.selectors.calls import open_calls
 from prudential.selectors.cover import Cover, cover_of
 from prudential.selectors.exemptions import is_exempt
 from prudential.selectors.requirements import (
@@ -104,9 +107,17 @@ def _security_to_provide(user: User, now: datetime) -> Iterator[ToDo]:
     requirement = average_exposure_on(participant, local_date(now))
     if not requirement or is_exempt(participant, at=now):
         return
-    if short := shortfall(requirement=requirement, security=security_of(participant, at=now)):
+    short = shortfall(requirement=requirement, security=security_of(participant, at=now))
+    if short and short > _called_as_security(participant, now):
         detail = f"Your security must be no less than your Average Exposure of {format_peso(requirement)}."
         yield ToDo(f"Deposit {format_peso(short)} of security", reverse("prudential"), Area.SECURITY, detail=detail)
+
+
+def _called_as_security(participant: Participant, now: datetime) -> Decimal:
+    """Such a call has its own to-do, and a second one for the same deposit would read as twice the amount."""
+    calls = open_calls([participant.pk], now=now, market=Market.IMEM)
+    kinds = (Call.Kind.TOP_UP, Call.Kind.REPLENISHMENT)
+    return max((each.owed for each in calls if each.call.kind in kinds), default=ZERO)
 
 
 @fills("home", "prudential/security/card.html", place=35)

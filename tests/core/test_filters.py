@@ -5,7 +5,7 @@ import pytest
 from django.template import Context, Engine
 
 ENGINE = Engine(builtins=["core.templatetags.tuos"])
-FILTERS = "peso peso_abs due_words price quantity hour_span day weekday moment moment_exact clock_time"
+FILTERS = "peso peso_abs due_words price quantity mwh hour_span day weekday moment moment_exact clock_time"
 
 
 def render(source, value):
@@ -27,6 +27,8 @@ def render(source, value):
         ("price", "-0.00001", "0.0000"),
         ("quantity", Decimal("12000.000"), "12,000"),
         ("quantity", "-1200.250", "−1,200.25"),
+        ("mwh", "-1200.25", "−1,200.250"),
+        ("mwh", "7.654321", "7.654321"),
         ("hour_span", 10, "09:00–10:00"),
         ("hour_span", "24", "23:00–24:00"),
         ("day", "2026-06-03", "3 Jun 2026"),

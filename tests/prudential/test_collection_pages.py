@@ -42,6 +42,7 @@ def test_staff_see_who_has_paid_and_a_participant_only_its_own_debt(db, client, 
 
     client.force_login(user)
     assert "₱900,800.00" in text_of(client, "account")
+    assert "Unpaid</span> ₱900,000.00" in text_of(client, "periods")
     assert "Sun 28 Jun" in text_of(client, "overdue_statement", member("DUA").documents.get().token)
     assert client.get(reverse("overdue_statement", args=[member("DUB").documents.get().token])).status_code == 404
 
@@ -88,7 +89,7 @@ def test_from_a_missed_payment_to_reinstatement(page, officer, set_clock):
     set_clock(moment("2026-06-29 09:00"))
 
     sign_in(page, user)
-    page.get_by_role("link", name="Pay ₱901,000.00 to the account").click()
+    page.get_by_role("link", name="Pay ₱901,000.00 to your IMEM account").click()
     expect(page.get_by_text("Suspended from the IMEM since 26 Jun 2026, 15:00")).to_be_visible()
     page.get_by_role("link", name=member("DUA").notices.get(kind="default").number).click()
     expect(page.get_by_text("Pay ₱900,200.00 to your account in cleared funds by 26 Jun 2026, 15:00")).to_be_visible()

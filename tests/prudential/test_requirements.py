@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from accounts.forms import ParticipantForm
 from core import agenda, approval
+from core.deadlines import participant_to_dos
 from core.errors import RefusedError
 from core.hours import Period
 from core.models import Approval
@@ -19,7 +20,7 @@ from prudential.services.reviews import prepare_review
 from settlement.payments.selectors.refunds import refundable
 from settlement.payments.services.refunds import ask_for_refund
 from tests.support.imem import JUNE, MAY, load_period, make_member, play, set_rate, small_market
-from tests.support.market import SECOND, load_rows, moment, run_duties
+from tests.support.market import SECOND, load_rows, make_user, moment, run_duties
 from tests.support.security import deposit, notice_exemption, set_average_exposure
 
 
@@ -184,6 +185,8 @@ def test_the_annual_review_calls_for_top_ups_in_seven_business_days(client, set_
     }
     assert [average_exposure_on(dua, date(2026, 12, day)) for day in (30, 31)] == [None, 1_478_640]
     assert average_exposure_on(gen, date(2026, 12, 31)) == 0
+    to_dos = participant_to_dos(make_user("dua", participant=dua), moment("2026-12-31"))
+    assert [each.title for each in to_dos if "478,640" in each.title] == ["Pay ₱478,640.00 as security"]
     deposit(dua, 478_640, due_at)
     deposit(dub, 63_600, due_at + SECOND)
     run_duties(moment("2026-12-12"))

@@ -8,6 +8,7 @@ from accounts.models import User
 from core import clock
 from core.hours import Period, local_date
 from core.web import SignedInRequest, paginate
+from settlement.debts.selectors import unpaid_of
 from settlement.models import Document
 from settlement.runs.models import MarketPeriod
 from settlement.runs.selectors import monthly_markets
@@ -34,11 +35,13 @@ def periods(request: SignedInRequest) -> HttpResponse:
     page = paginate(request, own)
     statements = participant.documents.filter(market=market, period__in=[each.name for each in page]).defer("hourly")
     issued = {(each.period, each.kind): each for each in statements}
+    unpaid = unpaid_of([each for each in statements if each.kind == Document.Kind.FINAL and each.total < 0])
     rows = [
         {
             "overview": overview,
             "preliminary": issued.get((overview.market_period.name, Document.Kind.PRELIMINARY)),
-            "final": issued.get((overview.market_period.name, Document.Kind.FINAL)),
+            "final": (final := issued.get((overview.market_period.name, Document.Kind.FINAL))),
+            "unpaid": unpaid.get(final) if final else None,
         }
         for overview in overviews(list(page), now=now)
     ]
