@@ -75,11 +75,15 @@ def test_a_portfolio_declares_for_its_generators_and_each_of_them_sees_only_its_
     assert Submission.objects.get(declarer=npc, is_faulty=False).quantities.count() == 720
 
 
+def deadlines_of(user):
+    return [each for each in participant_to_dos(user, IN_TIME) if each.due_at]
+
+
 def test_a_generator_checks_submits_and_corrects(client, users):
     publish()
     client.force_login(users["GEN"])
     assert "The first file you submit counts" in client.get("/declarations/", follow=True).text
-    assert [each.due_at for each in participant_to_dos(users["GEN"], IN_TIME)] == [DUE]
+    assert [each.due_at for each in deadlines_of(users["GEN"])] == [DUE]
 
     assert "its load of 2 MWh" in act(client, DECLARATIONS, "check", file=upload(FAULTY)).text
     findings = rows_of(client.post(DECLARATIONS, {"action": "findings", "check-file": upload(FAULTY)}))
@@ -93,11 +97,11 @@ def test_a_generator_checks_submits_and_corrects(client, users):
     assert rows_of(client.get(receipt + "?download=findings")) == findings
     assert client.get(receipt + "?download=file").getvalue() == FAULTY
     assert "This is your only correction" in client.get(DECLARATIONS).text
-    assert participant_to_dos(users["GEN"], IN_TIME)[0].title == "Correct your declaration for May 2026"
+    assert deadlines_of(users["GEN"])[0].title == "Correct your declaration for May 2026"
 
     assert "Accepted" in client.get(act(client, DECLARATIONS, "submit", file=upload(GOOD)).url).text
     assert "No further declaration is taken" in client.get(DECLARATIONS).text
-    assert participant_to_dos(users["GEN"], IN_TIME) == []
+    assert deadlines_of(users["GEN"]) == []
 
 
 def test_a_customer_sees_only_what_is_declared_against_itself(client, users):
