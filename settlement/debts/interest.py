@@ -93,6 +93,8 @@ def penalties(
         is_payment = moment not in (spell.from_at, spell.until_at, quote_at)
         if is_payment and not debts.was_paid_toward(spell.bill.reference, moment):
             continue
+        if moment == quote_at and spell.graces and debts.was_cleared_before(spell.bill.reference, moment):
+            continue  # paid in full within a grace, so the days that were put off are never charged
         through_date = spell.through_date(moment)
         owed = {day: _principal(debts, spell, day) for day in days(next_date[spell.key], through_date)}
         next_date[spell.key] = max(next_date[spell.key], through_date + DAY)

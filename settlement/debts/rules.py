@@ -96,6 +96,11 @@ class Debts:
         debts = (debt for debt in self._debts.values() if debt.movement.reference == reference)
         return any(debt.left_at(moment) < debt.left_before(moment) for debt in debts)
 
+    def was_cleared_before(self, reference: str, moment: datetime) -> bool:
+        """Say whether nothing was owed on a document or its interest, either just before an instant or at it."""
+        debts = (debt for debt in self._debts.values() if debt.movement.reference == reference)
+        return not any(debt.left_before(moment) or debt.left_at(moment) for debt in debts)
+
     def outstanding(self, at: datetime | None = None) -> list[tuple[Movement, Decimal]]:
         """Return each debt with what is unpaid of it, in the order in which a payment would settle them."""
         debts = sorted(self._debts.values(), key=lambda debt: debt.rank)

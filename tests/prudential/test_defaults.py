@@ -118,6 +118,13 @@ def test_part_payments_that_make_up_the_notice_within_its_grace_stop_the_interes
     assert (kinds("DUA"), balances("DUA")) == (["default"], (0, 0))
 
 
+def test_nothing_is_quoted_later_on_a_default_that_was_paid_within_its_grace():
+    bill_may(DUA=900_000)
+    receive("DUA", 900_200, "2026-06-26 14:00")
+
+    assert unpaid("DUA", "2026-06-26 15:00:01") == unpaid("DUA", "2026-07-07 12:00") == []
+
+
 def test_after_a_part_payment_within_the_grace_interest_runs_on_from_the_day_after_the_notice():
     bill_may(DUA=900_000)
     receive("DUA", 450_200, "2026-06-26 09:00")
