@@ -9,8 +9,10 @@ from accounts.models import Participant
 from core.fields import MONEY, append_only
 from core.hours import Period
 from metering.models.figures import Received
+from nss.rules.returning import next_period
 from settlement.models import Document
 from settlement.runs.models import Run
+from settlement.runs.timetable import Timetable
 
 KEY: dict[str, Any] = {"max_digits": 26, "decimal_places": 10}
 
@@ -105,5 +107,5 @@ class PassOn(models.Model):
 
     @property
     def due_period(self) -> Period:
-        """A member's part is passed on whole in the next period (NSS Rules 4.4.1, ruling N3)."""
-        return self.rebate.surplus.billing_period.shift(1)
+        """A member's part is passed on whole in the period after its statement comes (NSS Rules 4.4.1, ruling N3)."""
+        return next_period(Timetable(self.rebate.surplus.billing_period).final_date)

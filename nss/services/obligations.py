@@ -45,7 +45,6 @@ def open_period(surplus: Surplus, *, now: datetime) -> None:
     """
     today, months = local_date(now), {"first_period": surplus.period, "last_period": surplus.period}
     parts = list(PassOn.objects.filter(rebate__surplus=surplus).select_related("rebate__surplus").order_by("id"))
-    final_date = Timetable(surplus.billing_period).final_date
     Obligation.objects.bulk_create(
         Obligation(
             key=f"pass-on:{part.pk}",
@@ -57,13 +56,13 @@ def open_period(surplus: Surplus, *, now: datetime) -> None:
                 part.rebate.total, key=part.key, total_key=part.rebate.key, spare_centavo=part.spare_centavo
             ),
             arose_date=today,
-            due_date=(next_period(today) if today > final_date else part.due_period).last_date,
+            due_date=max(next_period(today), part.due_period).last_date,
             **months,
         )
         for part in parts
         if part.amount > 0 and not part.is_own
     )
-    if today > final_date:
+    if today > (final_date := Timetable(surplus.billing_period).final_date):
         _record_late_rebates(surplus, parts, final_date=final_date, now=now)
 
 

@@ -242,7 +242,7 @@ def test_a_periods_parts_are_owed_to_members_and_a_late_statement_bears_interest
     run_duties(moment(issued), since=moment(issued))
 
     part = owed(cast.dws, cast.coop)
-    assert (part.amount, part.due_date) == (7200, date(2026, 7 if interest else 6, 25))
+    assert (part.amount, part.due_date) == (7200, date(2026, 7, 25))
     if interest:
         assert standing(owed(None, cast.du), "2026-08-01").interest == interest
         assert credit_all_interest(by=officer, now=moment(issued)) == 2

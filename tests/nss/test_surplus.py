@@ -167,7 +167,7 @@ def test_an_indirect_member_that_received_more_than_it_paid_weighs_nothing():
         "nss.csv": ["2026-05,7920.00,0.00,7920.00,0.00,0.00"],
         "pass-on.csv": ["2026-05,DWS,DWS,1131.43", "2026-05,DWS,IND1,2262.86", "2026-05,DWS,IND2,0.00"],
     }
-    assert PassOn.objects.get(participant=first).due_period == JUNE
+    assert PassOn.objects.get(participant=first).due_period == JUNE.shift(1)
     assert [each.notices.filter(kind="surplus_part").count() for each in (supplier, first, second)] == [0, 1, 0]
 
 
