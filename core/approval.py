@@ -24,12 +24,14 @@ class Kind:
     """`apply` makes the change once it is approved. `drop` tidies up when it is rejected or withdrawn.
 
     `worked_on` says whether an officer had a hand in a change that another sent, and so cannot approve it either.
+    `is_decided_at_link` sends the officer to the approval's link, where a fuller review has the buttons.
     """
 
     name: str
     apply: Handler
     drop: Handler | None = None
     worked_on: Callable[[Approval, "User"], bool] | None = None
+    is_decided_at_link: bool = False
 
 
 KINDS: dict[str, Kind] = {}

@@ -2,6 +2,7 @@
 
 from accounts.access import is_bidder, is_utility
 from accounts.models import Role, User
+from core.areas import Market
 
 
 def may_bid(user: User) -> bool:
@@ -10,9 +11,17 @@ def may_bid(user: User) -> bool:
 
 def monitors_awards(user: User) -> bool:
     """Distribution utilities and NPC's area offices do (IRR 7f)."""
-    return is_utility(user) or user.role == Role.AREA_OFFICE
+    return _hosts_bidders(user) or user.role == Role.AREA_OFFICE
 
 
 def reads_bid_summary(user: User) -> bool:
     """Bidders (IRR 6b) and distribution utilities (17c) do."""
-    return is_bidder(user) or is_utility(user)
+    return is_bidder(user) or _hosts_bidders(user)
+
+
+def _hosts_bidders(user: User) -> bool:
+    """A utility that is only in the monthly markets, and has no embedded bidder, has nothing to monitor."""
+    utility = user.participant if is_utility(user) else None
+    return utility is not None and (
+        Market.EODPS in utility.markets or utility.embedded.filter(markets__contains=[Market.EODPS]).exists()
+    )

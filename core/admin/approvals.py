@@ -2,7 +2,7 @@
 
 from django.contrib import admin
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 
 from core import approval as rule
 from core.actions import Action, NoteForm, ReasonForm, offer
@@ -32,6 +32,12 @@ class ApprovalList(StaffList):
 @staff_page("approvals/<int:pk>/", area=None)
 def approval(request: SignedInRequest, pk: int) -> HttpResponse:
     matter = get_object_or_404(Approval, pk=pk)
+    if (
+        request.method == "GET"
+        and matter.state == Approval.State.WAITING
+        and rule.KINDS[matter.kind].is_decided_at_link
+    ):
+        return redirect(matter.link)
     worked_on = matter.state == Approval.State.WAITING and rule.had_a_hand(matter, request.user)
     actions = []
     if rule.may_approve(matter, request.user):

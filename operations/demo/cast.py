@@ -54,6 +54,7 @@ SIGN_INS = (
     SignIn("generator", "Demo IMEM generator", Role.PARTICIPANT_ADMIN, participant="COAL"),
     SignIn("coop", "Demo IMEM utility", Role.PARTICIPANT_ADMIN, participant="COOP"),
     SignIn("supplier", "Demo WESM supplier", Role.PARTICIPANT_ADMIN, participant="SUPPLY"),
+    SignIn("plant", "Demo WESM generator", Role.PARTICIPANT_ADMIN, participant="GAS"),
     SignIn("area", "Demo area office", Role.AREA_OFFICE, grid="LUZ"),
     SignIn("market", "Demo market officer", Role.MARKET_OFFICER),
     SignIn("billing", "Demo billing officer", Role.BILLING_OFFICER),

@@ -30,13 +30,15 @@ def move_on(*, until: datetime | None = None) -> list[str]:
 
 def _go_to(moment: datetime) -> list[str]:
     """Set the clock, and help the workers with what is then due, so that the next page shows it done."""
-    titles = [item.task.title for item in _due(moment) if not item.duty.routine]
+    titles = [item.task.title for item in _due(moment) if not (item.duty.routine or item.record)]
     lead = moment - timezone.now()
     DemoClock.objects.filter(lead__lt=lead).update(lead=lead)
     give_up_at = time.monotonic() + MOST_WAIT_SECONDS
     while (items := _due(now := clock.now())) and time.monotonic() < give_up_at:
-        if agenda.run_task(items[0].duty.name, items[0].task, now=now) is None:
-            time.sleep(0.05)
+        for item in items:
+            if agenda.run_task(item.duty.name, item.task, now=now) is None:
+                time.sleep(0.05)  # a worker has it, and what follows may need it done
+                break
     agenda.wake()
     return titles
 

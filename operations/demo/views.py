@@ -13,6 +13,8 @@ from core.hours import DAY, format_moment
 from operations.demo import cast
 from operations.demo.time_travel import move_on
 
+MOST_TITLES = 6
+
 
 def _only_in_the_demo(request: HttpRequest) -> None:
     if not settings.DEMO or request.method != "POST":
@@ -21,8 +23,10 @@ def _only_in_the_demo(request: HttpRequest) -> None:
 
 def advance(request: HttpRequest) -> HttpResponse:
     _only_in_the_demo(request)
-    titles = move_on(until=clock.now() + DAY if "day" in request.POST else None)
-    messages.info(request, f"It is now {format_moment(clock.now())}. Fell due: {'; '.join(titles) or 'nothing'}.")
+    days = {"day": 1, "week": 7}.get(request.POST.get("span", ""))
+    titles = move_on(until=clock.now() + days * DAY if days else None)
+    told = "; ".join(titles) if len(titles) <= MOST_TITLES else f"{len(titles)} duties"
+    messages.info(request, f"It is now {format_moment(clock.now())}. Fell due: {told or 'nothing'}.")
     back = request.POST.get("next", "")
     return redirect(back if url_has_allowed_host_and_scheme(back, allowed_hosts=None) and back.startswith("/") else "/")
 

@@ -11,6 +11,7 @@ from core import clock
 from core.areas import Market
 from core.hours import Period
 from core.web import SignedInRequest, download, paginate, period_from
+from settlement.debts.selectors import unpaid_of
 from settlement.files import downloaded, file_of
 from settlement.models import Document, DocumentFile
 from settlement.models.documents import MONTHLY_KINDS
@@ -29,10 +30,12 @@ def statements(request: SignedInRequest) -> HttpResponse:
     bills = documents.exclude(kind__in=MONTHLY_KINDS)
     periods = {Period.parse(each) for each in bills.values_list("period", flat=True).distinct()}
     period = period_from(request.GET.get("period"), default=max(periods, default=Period.of(clock.today())))
+    monthly = documents.filter(kind__in=MONTHLY_KINDS).order_by("-period", "market", FINAL_FIRST, "id")
+    page = paginate(request, monthly)
+    unpaid = unpaid_of([each for each in page if each.kind == Document.Kind.FINAL and each.total < 0])
     context = {
-        "page": paginate(
-            request, documents.filter(kind__in=MONTHLY_KINDS).order_by("-period", "market", FINAL_FIRST, "id")
-        ),
+        "page": page,
+        "paid": [document for document, amount in unpaid.items() if not amount],
         "markets": markets,
         "market": market,
         "in_eodps": Market.EODPS in shown,

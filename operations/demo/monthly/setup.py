@@ -13,6 +13,7 @@ from operations.demo.monthly import cast, world
 from operations.demo.monthly.world import LOSS
 from operations.replay.engine import InputFile
 from prudential.services.bank_accounts import propose_account
+from prudential.services.projections import project_exposure
 
 
 def files(first: Period) -> Iterator[InputFile]:
@@ -60,8 +61,11 @@ def open_bank_accounts(*, by: User, now: datetime) -> None:
 
 
 def report_period_so_far(now: datetime) -> None:
-    """So that the prudential pages have a projection to show."""
+    """So that the prudential pages have current rates and a projection to show."""
     today = local_date(now)
+    rates = [("bsp_lending_pct", today, "5.50"), ("tbill_91_pct", today, "4.90")]
+    load_now(csv_file("settings", "name from value", rates, suffix=f"-{today}"), now=now)
     if (period := Period.of(today)).first_date < today:
         for file in world.files(period, through=today - DAY):
             load_now(file, now=now)
+        project_exposure(now=now)
