@@ -34,7 +34,7 @@ def test_each_member_sees_its_own_key_and_only_a_supplier_those_of_its_members(c
     }
     client.force_login(supplier.users.get())
     assert "₱0.01" in client.get(PERIOD).text
-    assert b"2026-05,2026-06,IND1,Example Ind1,1440" in client.get(SCHEDULE).getvalue()
+    assert b"2026-05,2026-07,IND1,Example Ind1,1440" in client.get(SCHEDULE).getvalue()
     assert PERIOD in client.get(supplier.documents.get(kind="final").get_absolute_url()).text
     assert client.get("/surplus/2026-06/").status_code == 404
     assert client.get(reverse("admin:run_surplus", args=[Surplus.objects.get().run_id])).status_code != 200

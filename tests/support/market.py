@@ -14,6 +14,7 @@ from core.loading import TABLES
 from core.loading.services import faults_of, keep, load
 from core.models import Approval, DutyRecord
 from core.sheets import BadFile
+from operations.replay.remembered import RememberedAgenda
 from settlement.payments.services.payments import take_payment
 
 DELIVERY = date(2026, 6, 3)  # a Wednesday
@@ -117,16 +118,18 @@ def load_readings(participant, kwh_by_hour, *, days=(DELIVERY,), meter="official
 def run_duties(until, *, since=None, skip=("print_statement",)):
     """Do what is due by a moment, each task at its own time but not before `since`. Approves nothing."""
     now, tried = since, set()
-    while items := [
-        item
-        for item in agenda.pending(until)
-        if item.duty.name not in skip and (item.duty.name, item.task.subject) not in tried
-    ]:
-        item = items[0]
-        tried.add((item.duty.name, item.task.subject))
-        now = until if item.record else max(item.task.due_at, now or item.task.due_at)
-        record = agenda.run_task(item.duty.name, item.task, now=now)
-        assert record.state != DutyRecord.State.FAILED, record.reasons
+    with (remembered := RememberedAgenda(until, skip=skip)).watching():
+        while items := [item for item in remembered.pending() if (item.duty.name, item.task.subject) not in tried]:
+            item = items[0]
+            tried.add((item.duty.name, item.task.subject))
+            now = until if item.record else max(item.task.due_at, now or item.task.due_at)
+            record = agenda.run_task(item.duty.name, item.task, now=now)
+            remembered.forget(item.duty)
+            assert record.state != DutyRecord.State.FAILED, record.reasons
+    # Every test that runs duties also shows that the replay's remembered agenda misses nothing.
+    assert {
+        (item.duty.name, item.task.subject) for item in agenda.pending(until) if item.duty.name not in skip
+    } <= tried
 
 
 def approve_all(*, by, now):

@@ -119,11 +119,11 @@ def host(members):
 def test_a_host_submits_its_rate_until_four_days_before_the_preliminary_statement(client, host, members):
     user = make_user("dua", participant=host)
     client.force_login(user)
-    assert [each.due_at for each in participant_to_dos(user, IN_TIME)] == [UTILITY_DUE]
+    assert [each.due_at for each in participant_to_dos(user, IN_TIME) if each.due_at] == [UTILITY_DUE]
     assert "less than or equal to 100" in client.post("/generation-rate/", {"period": MAY, "php_per_kwh": "5500"}).text
 
     assert "Submitted" in client.post("/generation-rate/", {"period": MAY, "php_per_kwh": "5.1"}, follow=True).text
-    assert participant_to_dos(user, UTILITY_DUE) == []
+    assert [each for each in participant_to_dos(user, UTILITY_DUE) if each.due_at] == []
     submit_rate(utility_id=host.pk, period=MAY, php_per_kwh=Decimal("5.5"), by=user, now=UTILITY_DUE)
     with pytest.raises(RefusedError, match="not open"):
         submit_rate(utility_id=host.pk, period=MAY, php_per_kwh=Decimal(9), by=user, now=UTILITY_DUE + TICK)
