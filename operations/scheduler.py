@@ -4,12 +4,13 @@ import hashlib
 import logging
 import time
 import uuid
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 import django_rq
 import psycopg
 from django.conf import settings
-from django.db import DatabaseError, InterfaceError, close_old_connections, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, close_old_connections, connection
 from redis import RedisError
 
 from core import agenda, clock
@@ -32,7 +33,7 @@ def dispatch(now: datetime) -> datetime:
     queues = {name: django_rq.get_queue(name) for name in settings.RQ_QUEUES}
     queued = {job_id.partition("-")[0] for queue in queues.values() for job_id in queue.get_job_ids()}
     look_again_at = now + ROUND
-    for item in agenda.pending(look_again_at):
+    for item in agenda.in_order(_findable(look_again_at)):
         duty, task = item.duty, item.task
         mark = hashlib.sha256(f"{duty.name}:{task.subject}".encode()).hexdigest()[:24]
         if task.due_at > now:
@@ -43,6 +44,17 @@ def dispatch(now: datetime) -> datetime:
                 perform, *arguments, job_id=f"{mark}-{uuid.uuid4().hex}", result_ttl=0, failure_ttl=86400
             )
     return look_again_at
+
+
+def _findable(until: datetime) -> Iterator[agenda.Item]:
+    """A fault in one duty's search must not keep the others, the auction above all, from being queued."""
+    for duty in agenda.DUTIES.values():
+        try:
+            yield from agenda.pending_of(duty, until)
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            logger.exception("The duty %s could not list its tasks", duty.name)
 
 
 def run_forever() -> None:

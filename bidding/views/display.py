@@ -6,8 +6,6 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from django.urls import reverse
-
 from bidding.models import Bid
 from bidding.rules.bids import BidStatus, cut_off_at, most_cost
 from core.hours import DAY, format_hours
@@ -57,10 +55,6 @@ class Shown:
 
 def shown(bid: Bid | None) -> Shown | None:
     return Shown(bid) if bid else None
-
-
-def dated_url(name: str, delivery_date: date) -> str:
-    return f"{reverse(name)}?date={delivery_date}"
 
 
 def day_context(delivery_date: date, *, now: datetime) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import django_rq
 from django.core.management import call_command
 
 from bidding.models import Auction
+from core import agenda
 from operations.scheduler import dispatch
 from tests.support.market import CUT_OFF, SECOND
 
@@ -35,3 +36,15 @@ def test_an_auction_missed_in_a_days_downtime_is_cleared_by_the_worker(transacti
     call_command("worker", "auction", "--burst")
 
     assert Auction.objects.get().delivery_date == bulletin.delivery_date
+
+
+def test_a_duty_that_cannot_list_its_tasks_does_not_stop_the_auction(
+    transactional_db, valkey, bulletin, monkeypatch, caplog
+):
+    broken = agenda.Duty("broken", lambda until: 1 / 0, lambda subject, now: None)
+    monkeypatch.setattr(agenda, "DUTIES", {"broken": broken} | agenda.DUTIES)
+
+    dispatch(CUT_OFF)
+
+    assert queued_auctions() == ["2026-06-03"]
+    assert "broken could not list" in caplog.text
