@@ -122,7 +122,7 @@ def _test(arguments: list[str]) -> int:
     on_stop_signals(signal.default_int_handler)  # pytest takes SystemExit for one test's failure and carries on
     servers.forget("TUOS_BASE_URL", "ALLOWED_HOSTS", "DEFAULT_FROM_EMAIL")
     with servers.throwaway():
-        return pytest.main(arguments or ["--numprocesses=2"])
+        return pytest.main(arguments or ["--numprocesses=2", "--dist=worksteal"])
 
 
 def _django_command(command: str, arguments: list[str], *, on_demo: bool) -> None:

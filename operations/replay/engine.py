@@ -58,6 +58,7 @@ class Replay:
     def run(self, until: datetime) -> None:
         """Play all up to and including a moment. What arrives at an instant comes before its duties."""
         with (remembered := RememberedAgenda(until, skip=self._skip)).watching():
+            self._approve_all()
             while True:
                 # A held task is tried again only once something has woken it: here mere time changes nothing.
                 ready = [item for item in remembered.pending() if not (item.record and item.record.retry_at)]
@@ -71,19 +72,19 @@ class Replay:
                 else:
                     self.now = max(until, self.now)
                     return
+                if remembered.was_written(Approval):
+                    self._approve_all()
 
     def _deliver(self, moment: datetime) -> None:
         self.now = moment
         while self._arrivals and self._arrivals[0][0] <= moment:
             heapq.heappop(self._arrivals)[2](moment)
-        self._approve_all()
 
     def _perform(self, item: agenda.Item) -> None:
         record = agenda.run_task(item.duty.name, item.task, now=self.now)
         if record is None or record.state == DutyRecord.State.FAILED:
             raise DutyFailed(f"{item.task.title} failed: {' '.join(record.reasons) if record else 'it is locked'}")
-        self._approve_all()
 
     def _approve_all(self) -> None:
-        for waiting in Approval.objects.filter(state=Approval.State.WAITING).order_by("id"):
+        while waiting := Approval.objects.filter(state=Approval.State.WAITING).order_by("id").first():
             approval.approve(waiting, by=None, now=self.now)

@@ -42,6 +42,10 @@ class RememberedAgenda:
     def forget(self, duty: agenda.Duty) -> None:
         self._items.pop(duty.name, None)
 
+    def was_written(self, model: type[models.Model]) -> bool:
+        """Say whether a table has changed since the agenda was last asked for."""
+        return model._meta.db_table in self._written
+
     def pending(self) -> list[agenda.Item]:
         written, self._written = self._written, set()
         for duty in self._duties:
