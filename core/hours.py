@@ -32,6 +32,11 @@ def interval_hour(interval_end: datetime) -> tuple[date, int, int]:
     return last_minute.date(), last_minute.hour + 1, last_minute.minute + 1
 
 
+def same_day_next_year(day: date) -> date:
+    """29 February gives the 28th."""
+    return Period(day.year + 1, day.month).day(day.day)
+
+
 def days(first_date: date, last_date: date) -> Iterator[date]:
     """Yield the dates of a range, both ends included."""
     for offset in range((last_date - first_date).days + 1):

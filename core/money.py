@@ -1,5 +1,6 @@
 """Exact money (ruling G4): decimals throughout, rounded once, half away from zero."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Decimal
 
 ZERO = Decimal(0)
@@ -15,6 +16,12 @@ def round_money(amount: Decimal) -> Decimal:
 def round_price(price: Decimal) -> Decimal:
     """Round a price to 4 decimals."""
     return price.quantize(PRICE_STEP, ROUND_HALF_UP) + 0
+
+
+def sum_known(values: Iterable[Decimal | None]) -> Decimal | None:
+    """Add up the figures that are known. With none known the sum is unknown, and not zero."""
+    known = [value for value in values if value is not None]
+    return sum(known, ZERO) if known else None
 
 
 def format_peso(amount: Decimal) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from core.hours import DAY, Period, end_of_day, local_date
+from core.hours import DAY, end_of_day, local_date, same_day_next_year
 
 QUESTION_DAYS = 60
 
@@ -14,5 +14,4 @@ def question_deadline(received_at: datetime) -> datetime:
 
 def a_year_after(issued_at: datetime) -> datetime:
     """Return until when a final statement may be disputed, and its metering corrected (BSM 4.2.4.2, 4.2.3.5)."""
-    day = local_date(issued_at)
-    return end_of_day(Period(day.year + 1, day.month).day(day.day))
+    return end_of_day(same_day_next_year(local_date(issued_at)))

@@ -1,5 +1,6 @@
 """When a file's rows count as received, and which dates they may change."""
 
+from collections.abc import Hashable
 from datetime import date, datetime
 from functools import partial
 from typing import Any
@@ -20,6 +21,7 @@ class Arrivals:
     def __init__(self, loading: Loading, *, revises_daily_bills: bool = True) -> None:
         self._loading, self._revises_daily_bills = loading, revises_daily_bills
         self._spans: dict[datetime, tuple[date, date]] = {}
+        self._stated_last: dict[Hashable, datetime] = {}
 
     def __enter__(self) -> "Arrivals":
         return self
@@ -29,6 +31,16 @@ class Arrivals:
             for moment, span in self._spans.items():
                 announce = partial(_announce, self._loading, *span) if self._revises_daily_bills else _retry_held
                 self._loading.arrive(moment, announce)
+
+    def is_outdated(self, key: Hashable, stated: datetime | None) -> bool:
+        """All of a live file arrives at once, so a correction that stands above its original must not be undone."""
+        if self._loading.is_replay:
+            return False
+        if key in self._stated_last and (stated is None or stated < self._stated_last[key]):
+            return True
+        if stated:
+            self._stated_last[key] = stated
+        return False
 
     def received_at(self, row: Row, day: date, hour: int, *, stated: datetime | None = None) -> datetime | None:
         """Return when an hour's figure arrived, or None after a fault.

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from math import gcd
 from typing import Any, NamedTuple
@@ -81,7 +81,6 @@ def load_readings(loading: Loading) -> None:
 def _records(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]) -> Iterator[tuple[Any, ...]]:
     """A row that repeats another is left out; one that contradicts it is a fault, as nothing says which is right."""
     seen: dict[tuple[Any, ...], tuple[int, Decimal]] = {}
-    latest: dict[tuple[Any, ...], datetime] = {}
     for row, column, who, day, hour, minutes, end_minute in intervals:
         stated, kwh = row["received_at"], row[column]
         key = (who.pk, row["meter"], day, hour, minutes, end_minute)
@@ -93,12 +92,8 @@ def _records(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]
             else:
                 loading.report.warn(f"Row {row.number} repeats row {first_row} ({what}) and was left out.")
             continue
-        if not loading.is_replay:
-            # All of a live file arrives at once, so a correction that stands above its original must not be undone.
-            if key in latest and (stated is None or stated < latest[key]):
-                continue
-            if stated:
-                latest[key] = stated
+        if arrivals.is_outdated(key, stated):
+            continue
         if moment := arrivals.received_at(row, day, hour, stated=stated):
             yield (*key, kwh, moment, loading.upload.pk, row.number)
 

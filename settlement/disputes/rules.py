@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from core.hours import DAY
+from core.hours import DAY, same_day_next_year
 
 REMINDER_DAYS = 30
 
@@ -22,10 +22,6 @@ def meeting_due_date(terms: Iterable[tuple[date, date]], *, last_met: date | Non
             spells.append((first, last))
     for first, last in spells:
         if first <= today <= last:
-            due_date = _a_year_after(max(first - DAY, last_met or date.min))
+            due_date = same_day_next_year(max(first - DAY, last_met or date.min))
             return due_date if due_date <= last else None
     return None
-
-
-def _a_year_after(day: date) -> date:
-    return day.replace(year=day.year + 1, day=28 if (day.month, day.day) == (2, 29) else day.day)

@@ -1,12 +1,11 @@
 """A party's hourly supporting data: enough to audit its statement, and nothing of anybody else's (BSM 4.2.2.1b)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from decimal import Decimal
 
 from core.hours import Slot
 from core.models import Upload
-from core.money import ZERO
+from core.money import sum_known
 from metering.models import Cause
 from settlement.drafts import Heading, Workings
 from settlement.imem.models import Submission
@@ -56,7 +55,7 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
         metered = [hours[slot] for hours in meters]
         row = [
             *slot,
-            *(_sum(getattr(hour, each.name) for hour in metered) for each in HEADINGS[2:6]),
+            *(sum_known(getattr(hour, each.name) for hour in metered) for each in HEADINGS[2:6]),
             "yes" if any(hour.cause == Cause.ESTIMATE for hour in metered) else "",
             "; ".join(filter(None, (source(hour.upload_id, hour.row) for hour in metered))),
             *(by_slot.get(slot) for by_slot in contracts.values()),
@@ -68,11 +67,6 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
         rows.append(row)
     counterparties = (Heading(f"contract_{code}_mwh", f"With {code}, MWh", "quantity") for code in contracts)
     return Workings((*HEADINGS, *counterparties, CONTRACT_SOURCE, *(TRADING_HEADINGS if traded else ())), rows)
-
-
-def _sum(values: Iterable[Decimal | None]) -> Decimal | None:
-    known = [value for value in values if value is not None]
-    return sum(known, ZERO) if known else None
 
 
 def _by_counterparty(data: PeriodData, party: Member) -> dict[str, dict[Slot, Decimal]]:

@@ -57,7 +57,6 @@ def load_hours(
 def _arriving(
     loading: Loading, arrivals: Arrivals, known: Mapping[str, Participant], refusal: Callable[[Participant], str]
 ) -> Iterator[tuple[Row, tuple[int, date, int], datetime]]:
-    stated_last: dict[tuple[int, date, int], datetime] = {}
     for row in loading.rows():
         member = loading.look_up(row, "participant", known, "participant")
         if not member:
@@ -66,11 +65,7 @@ def _arriving(
             loading.fault(row, "participant", cause)
             continue
         key, stated = (member.pk, row["date"], row["hour"]), row["received_at"]
-        if not loading.is_replay:
-            # All of a live file arrives at once, so a correction that stands above its original must not be undone.
-            if key in stated_last and (stated is None or stated < stated_last[key]):
-                continue
-            if stated:
-                stated_last[key] = stated
+        if arrivals.is_outdated(key, stated):
+            continue
         if received_at := arrivals.received_at(row, row["date"], row["hour"], stated=stated):
             yield row, key, received_at

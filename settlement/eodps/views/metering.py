@@ -1,6 +1,5 @@
 """A customer's award, draw and self-generation, with its baseline and rates. Staff see the same."""
 
-from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -13,7 +12,7 @@ from accounts.models import Participant
 from core import clock
 from core.charts import Series, series_chart
 from core.hours import DAY, HOURS, Period, format_day, local_date
-from core.money import plain
+from core.money import plain, sum_known
 from core.sheets import write_csv
 from core.web import SignedInRequest, date_from, download, period_from
 from metering.models import Meter
@@ -46,9 +45,9 @@ def day_context(customer: Participant, day: date, *, now: datetime) -> dict[str,
         "read_by": {meter for each in hours for meter in each.kwh},
         "hours_read": sum(each.meter is not None for each in hours),
         "hours_interim": sum(each.meter not in (None, Meter.OFFICIAL) for each in hours),
-        "awarded_kwh": _total(awarded),
-        "draw_kwh": _total(draws),
-        "generated_kwh": _total(generated),
+        "awarded_kwh": sum_known(awarded),
+        "draw_kwh": sum_known(draws),
+        "generated_kwh": sum_known(generated),
         "meters": Register([customer.pk]).in_service(customer.pk, day),
         "bills": bills_covering(customer.pk, day, day),
         "chart": series_chart(
@@ -58,11 +57,6 @@ def day_context(customer: Participant, day: date, *, now: datetime) -> dict[str,
             unit="kWh",
         ),
     }
-
-
-def _total(values: Iterable[Decimal | None]) -> Decimal | None:
-    known = [value for value in values if value is not None]
-    return sum(known, Decimal(0)) if known else None
 
 
 def period_csv(request: SignedInRequest, customer: Participant) -> FileResponse:
