@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "settlement.delivery",
     "nss",
     "prudential",
+    "api",
     "operations",
 ]
 

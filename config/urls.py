@@ -22,5 +22,6 @@ urlpatterns = [
     path("", include("settlement.delivery.urls")),
     path("", include("nss.urls")),
     path("", include("prudential.urls")),
+    path("", include("api.urls")),
     path("", include("operations.urls")),
 ]

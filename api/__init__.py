@@ -1,0 +1,1 @@
+"""What participants' own systems use: the JSON API and the calendar feed."""
