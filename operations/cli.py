@@ -25,6 +25,7 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos flowback FILE --amount PESOS --out FILE
                                             share an amount among a utility's customers, without a database
   ./tuos test [pytest arguments]            run the tests
+  ./tuos bench [JOB ...]                    measure each job beside its baseline
 
   ./tuos --demo COMMAND                     run a command on the demo's data
   ./tuos COMMAND --help                     explain one command
@@ -45,7 +46,7 @@ def main(argv: list[str]) -> int:
         match command:
             case "-h" | "--help":
                 print(HELP.format(home=folders.home()))
-            case "demo" | "serve" | "test" if on_demo:
+            case "demo" | "serve" | "test" | "bench" if on_demo:
                 raise StackError(f"--demo does not go with {command}. To run the demo: ./tuos demo")
             case "demo":
                 _demo(arguments)
@@ -53,6 +54,8 @@ def main(argv: list[str]) -> int:
                 _serve(arguments)
             case "test":
                 return _test(arguments)
+            case "bench":
+                return _bench(arguments)
             case _:
                 _django_command(command, arguments, on_demo=on_demo)
     except StackError as error:
@@ -123,6 +126,12 @@ def _test(arguments: list[str]) -> int:
     servers.forget("TUOS_BASE_URL", "ALLOWED_HOSTS", "DEFAULT_FROM_EMAIL")
     with servers.throwaway():
         return pytest.main(arguments or ["--numprocesses=2", "--dist=worksteal"])
+
+
+def _bench(arguments: list[str]) -> int:
+    from benchmarks import command
+
+    return command.main(arguments)
 
 
 def _django_command(command: str, arguments: list[str], *, on_demo: bool) -> None:

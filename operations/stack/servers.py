@@ -80,7 +80,7 @@ def export_secret_key(folder: Path) -> None:
 
 
 @contextlib.contextmanager
-def throwaway() -> Iterator[None]:
+def throwaway(*, durable: bool = False) -> Iterator[None]:
     """Run servers of our own, in a folder that is removed however this process ends."""
     forget_live_settings()
     os.environ["SECRET_KEY"] = folders.new_secret_key()
@@ -90,7 +90,7 @@ def throwaway() -> Iterator[None]:
     janitor = subprocess.Popen(argv, cwd=ROOT, stdin=subprocess.PIPE, start_new_session=True)
     try:
         with owning(folder) as supervisor:
-            start(supervisor, folder=folder, durable=False)
+            start(supervisor, folder=folder, durable=durable)
             yield
     finally:
         with uninterrupted():
