@@ -1,0 +1,1 @@
+"""What the audit looks at, one module for each kind of record."""

@@ -1,0 +1,40 @@
+"""Files, received and issued, against the digests taken when they were stored."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator, Sequence
+
+from django.db.models import CharField, F, Func, IntegerField
+
+from core.models import LargeFile, StoredFile
+from core.models.files import Chunk
+from operations.audit.check import Check, Finding
+
+ALTERED = "Its content is not what was stored."
+
+
+def _files(keys: Sequence[int]) -> Iterator[Finding]:
+    """PostgreSQL does the hashing, so no content travels."""
+    files = StoredFile.objects.filter(pk__in=keys).annotate(
+        hashed=Func(F("content"), template="encode(sha256(%(expressions)s), 'hex')", output_field=CharField()),
+        length=Func(F("content"), function="octet_length", output_field=IntegerField()),
+    )
+    for pk, name in files.exclude(sha256=F("hashed"), size_bytes=F("length")).order_by("pk").values_list("pk", "name"):
+        yield Finding(f"File {name}", ALTERED, pk)
+
+
+def _large_files(keys: Sequence[int]) -> Iterator[Finding]:
+    for file in LargeFile.objects.filter(pk__in=keys):
+        hashed = hashlib.sha256()
+        try:
+            for piece in file.read():
+                hashed.update(piece)
+        except (Chunk.DoesNotExist, zlib.error):
+            pass
+        # A flow-back's working files are erased on purpose, perhaps at this moment.
+        if hashed.hexdigest() != file.sha256 and file.chunks.exists():
+            yield Finding(f"File {file.name}", ALTERED, file.pk)
+
+
+FILES = Check("files", "Stored PDFs and files", _files, StoredFile.objects.all, batch=200)
+LARGE_FILES = Check("large-files", "Flow-back files", _large_files, LargeFile.objects.all)
