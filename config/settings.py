@@ -96,6 +96,8 @@ TEMPLATES = [
 DATABASES = {
     "default": env.db_url("DATABASE_URL", default="postgres:///tuos") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 }
+# A database that cannot be reached must give an error soon, so that a bidder can still send again in time.
+DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", default="unix:///run/tuos/valkey.sock")
 

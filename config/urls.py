@@ -6,6 +6,8 @@ from django.urls import include, path
 
 admin.site.unregister(Group)  # roles take the place of groups
 
+handler500 = "operations.outage.server_error"
+
 urlpatterns = [
     path("admin/", admin.site.urls),
     path("", include("accounts.urls")),
