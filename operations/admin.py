@@ -11,11 +11,11 @@ from core.deadlines import staff_to_dos
 from core.models import Approval, DutyRecord
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
+from operations import health
 from operations.first_steps import first_steps
 
 LOOK_AHEAD = timedelta(days=7)
 MOST_UPCOMING = 8
-STALLED_AFTER = timedelta(minutes=3)
 
 
 @staff_page("today/", area=None)
@@ -41,6 +41,7 @@ def today(request: SignedInRequest) -> HttpResponse:
         held=[record for record in records if record.state == DutyRecord.State.HELD],
         failed=list(failed.values()),
         upcoming=[item.task for item in untried if not item.duty.routine][:MOST_UPCOMING],
-        is_stalled=any(item.task.due_at < now - STALLED_AFTER for item in untried if not item.duty.routine),
+        is_stalled=bool(health.overdue(untried, now=now)),
+        background=health.background(),
         lacks_mail=not (settings.SENDS_MAIL or settings.DEMO),
     )

@@ -14,10 +14,12 @@ from django.db import DatabaseError, InterfaceError, OperationalError, close_old
 from redis import RedisError
 
 from core import agenda, clock
+from operations import pulse
 
 logger = logging.getLogger(__name__)
 
 ROUND = timedelta(minutes=1)
+RECHECK = timedelta(seconds=3)
 RETRY_SECONDS = 2
 SHORTEST_REST_SECONDS = 0.2
 
@@ -28,8 +30,11 @@ def perform(duty_name: str, subject: str, due_at: datetime, title: str) -> None:
     agenda.run_task(duty_name, agenda.Task(subject, due_at, title), now=clock.now())
 
 
-def dispatch(now: datetime) -> datetime:
-    """Queue every task that is ready and not already in a queue. Returns when to look again."""
+def dispatch(now: datetime, *, recheck_after: timedelta = ROUND) -> datetime:
+    """Queue every task that is ready and not already in a queue. Returns when to look again.
+
+    While any is ready, that is within `recheck_after`: a killed worker or a flushed Redis loses its job without a word.
+    """
     queues = {name: django_rq.get_queue(name) for name in settings.RQ_QUEUES}
     queued = {job_id.partition("-")[0] for queue in queues.values() for job_id in queue.get_job_ids()}
     look_again_at = now + ROUND
@@ -38,11 +43,13 @@ def dispatch(now: datetime) -> datetime:
         mark = hashlib.sha256(f"{duty.name}:{task.subject}".encode()).hexdigest()[:24]
         if task.due_at > now:
             look_again_at = min(look_again_at, task.due_at)
-        elif item.is_ready(now) and mark not in queued:
-            arguments = (duty.name, task.subject, task.due_at, task.title)
-            queues[duty.queue].enqueue(
-                perform, *arguments, job_id=f"{mark}-{uuid.uuid4().hex}", result_ttl=0, failure_ttl=86400
-            )
+        elif item.is_ready(now):
+            look_again_at = min(look_again_at, now + recheck_after)
+            if mark not in queued:
+                arguments = (duty.name, task.subject, task.due_at, task.title)
+                queues[duty.queue].enqueue(
+                    perform, *arguments, job_id=f"{mark}-{uuid.uuid4().hex}", result_ttl=0, failure_ttl=86400
+                )
     return look_again_at
 
 
@@ -72,7 +79,16 @@ def _listen_and_dispatch() -> None:
     with connection.cursor() as cursor:
         cursor.execute(f"LISTEN {agenda.WAKE_CHANNEL}")
     while True:
-        rest = (dispatch(clock.now()) - clock.now()).total_seconds()
-        if list(connection.connection.notifies(timeout=max(rest, 0.001), stop_after=1)):
+        pulse.beat([pulse.SCHEDULER])
+        _rest((dispatch(clock.now(), recheck_after=RECHECK) - clock.now()).total_seconds())
+
+
+def _rest(seconds: float) -> None:
+    """Wait that long, or until a commit wakes us. The pulse comes from this loop, so it stops if the loop hangs."""
+    ends_at = time.monotonic() + seconds
+    while (left := ends_at - time.monotonic()) > 0:
+        if list(connection.connection.notifies(timeout=min(left, pulse.BEAT_SECONDS), stop_after=1)):
             time.sleep(SHORTEST_REST_SECONDS)  # let a burst of commits share one round
             list(connection.connection.notifies(timeout=0))
+            return
+        pulse.beat([pulse.SCHEDULER])

@@ -1,10 +1,20 @@
 """`tuos worker`: an RQ worker that does not fork, so that it loads the PDF library once."""
 
+import logging
+import time
 from typing import Any
 
+import django_rq
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django_rq.workers import get_worker
+from redis import RedisError
+
+from operations import pulse
+
+logger = logging.getLogger(__name__)
+
+RETRY_SECONDS = 2
 
 
 class Command(BaseCommand):
@@ -17,5 +27,23 @@ class Command(BaseCommand):
     def handle(self, *args: Any, queues: list[str], burst: bool, **options: Any) -> None:
         if unknown := set(queues) - set(settings.RQ_QUEUES):
             raise CommandError(f"There is no queue named {min(unknown)}.")
-        worker = get_worker(*(queues or settings.RQ_QUEUES), worker_class="rq.worker.SimpleWorker")
-        worker.work(burst=burst, logging_level="WARNING")
+        names = queues or list(settings.RQ_QUEUES)
+        if not burst:
+            _await_redis()
+        worker = get_worker(*names, worker_class="rq.worker.SimpleWorker")
+        worker.max_connection_wait_time = RETRY_SECONDS  # RQ's own wait grows to a minute
+        # One that is about to stop is no sign that the queue is served.
+        with pulse.beating([] if burst else [pulse.worker_of(name) for name in names]):
+            worker.work(burst=burst, logging_level="WARNING")
+
+
+def _await_redis() -> None:
+    """Dying instead would make the supervisor wait ever longer before the next start."""
+    while True:
+        try:
+            django_rq.get_connection().ping()
+        except RedisError as error:
+            logger.warning("The worker cannot reach Redis, and will try again: %s", error)
+            time.sleep(RETRY_SECONDS)
+        else:
+            return
