@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import timedelta
 
 import django_rq
 import pytest
@@ -29,6 +30,8 @@ QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update
 def pytest_configure():
     django_settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
     django_settings.DISPOSABLE_DATA = True
+    # Tests move the clock by days under a signed-in user. Those of expiry put the real limits back.
+    django_settings.SESSION_IDLE = django_settings.SESSION_LIFE = timedelta(days=3650)
     django_settings.DATABASES["default"]["CONN_MAX_AGE"] = 0
     # Each test client starts WhiteNoise anew, which would otherwise list every static file.
     django_settings.WHITENOISE_AUTOREFRESH = True
@@ -101,7 +104,7 @@ def second_officer(db):
 
 @pytest.fixture
 def page(live_server, transactional_db, monkeypatch):
-    """A Chromium page on the live server. A script error on any page fails the test."""
+    """A Chromium page on the live server. A script error or a breach of the content security policy fails the test."""
     # Playwright runs an event loop in this thread, which Django would take for asynchronous code.
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
@@ -111,6 +114,7 @@ def page(live_server, transactional_db, monkeypatch):
         browser = playwright.chromium.launch(executable_path=path, args=QUIET_CHROMIUM)
         page = browser.new_context(base_url=live_server.url, viewport={"width": 1280, "height": 900}).new_page()
         page.on("pageerror", lambda error: errors.append(str(error)))
+        page.context.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
         yield page
         browser.close()
         # Under that loop Django opened a second connection, which would keep the test database from being dropped.

@@ -1,5 +1,6 @@
-"""Menu entries, to-dos and slot cards. Importing a module registers them."""
+"""Menu entries, to-dos, slot cards and signals' receivers. Importing a module registers them."""
 
+from accounts import sessions
 from accounts.hooks import company, inbox
 
-__all__ = ["company", "inbox"]
+__all__ = ["company", "inbox", "sessions"]

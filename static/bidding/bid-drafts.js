@@ -11,8 +11,9 @@ function attempt(action) {
 
 export const readDraft = (user, date) => attempt(() => JSON.parse(localStorage.getItem(prefix(user) + date)));
 
+// Says whether the draft was kept.
 export const writeDraft = (user, date, draft) =>
-  attempt(() => localStorage.setItem(prefix(user) + date, JSON.stringify(draft)));
+  attempt(() => localStorage.setItem(prefix(user) + date, JSON.stringify(draft))) !== null;
 
 export function dropDrafts(user, isSpent) {
   for (const key of attempt(() => Object.keys(localStorage)) ?? []) {

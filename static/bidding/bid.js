@@ -126,12 +126,6 @@ document.addEventListener("htmx:afterSettle", () => {
   });
 });
 
-// Signing in again in another tab changes the CSRF token, which would otherwise cost this form its bid.
-function renewToken() {
-  const token = /(?:^|; )csrftoken=(\w+)/.exec(document.cookie)?.[1];
-  if (token) form.elements.csrfmiddlewaretoken.value = token;
-}
-
 // The draft
 
 const restoredNote = document.getElementById("draft-restored");
@@ -139,7 +133,7 @@ const waitingNote = document.getElementById("draft-waiting");
 
 function saveDraft(sentAs) {
   const also = otherDays.filter((box) => box.checked).map((box) => box.value);
-  writeDraft(user, date, { typed: typedNow(), also, source, sentAs });
+  form.toggleAttribute("data-draft-kept", writeDraft(user, date, { typed: typedNow(), also, source, sentAs }));
 }
 
 function restore(draft) {
@@ -149,14 +143,8 @@ function restore(draft) {
   waitingNote.hidden = true;
 }
 
-form.addEventListener("input", () => {
-  renewToken();
-  saveDraft();
-});
-form.addEventListener("submit", () => {
-  renewToken();
-  saveDraft(form.elements.form_key.value);
-});
+form.addEventListener("input", () => saveDraft());
+form.addEventListener("submit", () => saveDraft(form.elements.form_key.value));
 restoredNote.querySelector("button").addEventListener("click", () => {
   for (const box of otherDays) box.checked = false;
   change(served, "Draft discarded.");

@@ -103,14 +103,25 @@
       ? "The server refused that request. You may have been signed out, or your role does not allow it."
       : `The server could not complete that request (error ${status}). What you typed is still here; try again.`);
   });
-  // A lapsed session redirects to the sign-in page, which must not replace what the user has typed.
-  document.addEventListener("htmx:beforeSwap", (event) => {
-    const { xhr, pathInfo, isError } = event.detail;
-    if (xhr.responseURL && new URL(xhr.responseURL).pathname === failure.dataset.loginUrl) {
-      event.detail.shouldSwap = false;
+  document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+    if (!detail.isError && detail.pathInfo?.requestPath === failedPath) failure.hidden = true;
+  });
+
+  // A lapsed session sends the whole page to sign in, unless that would lose what the user has typed.
+  const typedIn = new Set();
+  document.addEventListener("input", ({ target }) => typedIn.add(target.closest("form[method=post]")));
+  document.addEventListener("htmx:beforeOnLoad", (event) => {
+    const isSignedOut = event.detail.xhr.getResponseHeader("HX-Redirect")?.startsWith(failure.dataset.loginUrl);
+    if (isSignedOut && [...typedIn].some((form) => form?.isConnected && !form.hasAttribute("data-draft-kept"))) {
+      event.preventDefault();
       showFailure(event, "You have been signed out. Sign in again in another tab, then try again here.");
-    } else if (!isError && pathInfo?.requestPath === failedPath) {
-      failure.hidden = true;
     }
   });
+
+  // Signing in again changes the CSRF token, which would otherwise cost an open form what was typed in it.
+  function renewToken() {
+    const token = /(?:^|; )csrftoken=(\w+)/.exec(document.cookie)?.[1];
+    if (token) document.querySelectorAll("[name=csrfmiddlewaretoken]").forEach((input) => { input.value = token; });
+  }
+  for (const name of ["input", "submit"]) document.addEventListener(name, renewToken, true);
 }
