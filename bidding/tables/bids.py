@@ -15,6 +15,7 @@ from core.areas import Area
 from core.errors import RefusedError
 from core.loading import Loading, Table, register
 from core.sheets import Layout, Row, columns
+from core.sheets.limits import RECORDS
 
 COLUMNS = (
     PARTICIPANT,
@@ -90,5 +91,6 @@ register(
         load=load_bids,
         rank=58,  # after payments: in a replay, one that reinstates a bidder counts for a bid of the same instant
         sealed=True,
+        own_limits=RECORDS,
     )
 )

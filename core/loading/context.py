@@ -14,6 +14,7 @@ from core.hours import format_moment
 from core.models import Upload
 from core.money import plain
 from core.sheets import Row, Sheet
+from core.sheets.columns import MAX_CODE_LENGTH
 
 if TYPE_CHECKING:
     from accounts.models import User
@@ -89,7 +90,11 @@ class Loading:
         """Return what a cell's code names, or None if the cell is blank or, with a fault, unknown."""
         code = row[column]
         if code and code not in known:
-            self.fault(row, column, f"there is no {what} '{code}'. Add it first, or correct the code.")
+            padded = (code.zfill(width) for width in range(len(code) + 1, MAX_CODE_LENGTH + 1) if code.isdecimal())
+            remedy = "Add it first, or correct the code."
+            if meant := next((each for each in padded if each in known), None):
+                remedy = f"If a spreadsheet dropped the zeros of '{meant}', format the column as text."
+            self.fault(row, column, f"there is no {what} '{code}'. {remedy}")
         return known.get(code)
 
     def is_first(self, row: Row, column: str, *key: Hashable) -> bool:

@@ -1,13 +1,24 @@
 """The tables that Tuos can load."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import PurePath
+from typing import Any
 
 from core.areas import Area
 from core.loading.context import Loading
-from core.sheets import Layout
+from core.sheets import Layout, Limits, Sheet
+from core.sheets.limits import INTERVALS, LIST
+
+
+@dataclass(frozen=True)
+class Mapper:
+    """How a table takes files under another system's headings, given an upload's `mapping`."""
+
+    page: str  # the staff page on which an upload's columns are mapped
+    open: Callable[[bytes, str, Mapping[str, Any]], Sheet]
+    load: Callable[[Loading], None]
 
 
 @dataclass(frozen=True)
@@ -25,9 +36,15 @@ class Table:
     file_pattern: str = ""  # how its publisher names the file, if not after the table
     folder: str = ""  # its rows name files in this folder beside it, so it cannot be uploaded
     unpack: Callable[[bytes, str], bytes] | None = None  # takes the table out of its publisher's wrapping
+    own_limits: Limits | None = None
+
+    @property
+    def limits(self) -> Limits:
+        return self.own_limits or (INTERVALS if self.bulk else LIST)
 
 
 TABLES: dict[str, Table] = {}
+MAPPERS: dict[str, Mapper] = {}  # by table
 
 
 def register(table: Table) -> None:

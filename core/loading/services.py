@@ -12,10 +12,12 @@ from core import agenda, approval
 from core.areas import require_area
 from core.errors import RefusedError
 from core.loading.context import Arrival, Loading, Report
-from core.loading.registry import TABLES, Table
+from core.loading.registry import MAPPERS, TABLES, Table
 from core.locks import lock
 from core.models import StoredFile, Upload
-from core.sheets import BadFile, Fault, read_sheet
+from core.sheets import BadFile, Fault, Sheet, read_sheet
+from core.sheets.conventions import DOUBTFUL_DATE
+from core.sheets.headers import LACKS_HEADINGS
 
 if TYPE_CHECKING:
     from accounts.models import User
@@ -23,7 +25,16 @@ if TYPE_CHECKING:
 State = Upload.State
 
 
-def keep(*, table: Table, name: str, content: bytes, by: "User | None", now: datetime, date_order: str = "") -> Upload:
+def keep(
+    *,
+    table: Table,
+    name: str,
+    content: bytes,
+    by: "User | None",
+    now: datetime,
+    date_order: str = "",
+    mapping: Mapping[str, Any] | None = None,
+) -> Upload:
     """Store a file as received, without loading it."""
     file = StoredFile.objects.store(name=name, content=content)
     return Upload.objects.create(
@@ -32,6 +43,7 @@ def keep(*, table: Table, name: str, content: bytes, by: "User | None", now: dat
         sha256=file.sha256,
         file=file,
         date_order=date_order,
+        mapping=dict(mapping or {}),
         state=State.PREVIEWED,
         uploaded_by=by,
         uploaded_at=now,
@@ -43,13 +55,50 @@ def receive(*, table: Table, name: str, content: bytes, by: "User", now: datetim
     """Take an officer's file. Interval data is queued for a job; anything else is tried out and shown as a preview."""
     require_area(by, table.area)
     upload = keep(table=table, name=name, content=content, by=by, now=now, date_order=date_order)
-    if table.bulk:
+    _start(upload, now=now)
+    return upload
+
+
+def _start(upload: Upload, *, now: datetime) -> None:
+    if TABLES[upload.table].bulk:
         upload.state = State.QUEUED
         upload.save(update_fields=["state"])
         agenda.wake()
     else:
         load(upload, now=now, preview=True)
-    return upload
+
+
+def doubtful_date(upload: Upload) -> str:
+    """Return a date that held the file up because nothing says whether its day or its month comes first."""
+    causes = (fault.cause for fault in faults_of(upload) if DOUBTFUL_DATE in fault.cause)
+    return next(causes, "").partition(DOUBTFUL_DATE)[0].strip("' ")
+
+
+def may_be_mapped(upload: Upload) -> bool:
+    """Say whether a file failed for its headings, in a table that can map other ones."""
+    lacks_headings = any(LACKS_HEADINGS.match(fault.cause) for fault in faults_of(upload))
+    return lacks_headings and upload.table in MAPPERS and not upload.mapping
+
+
+@transaction.atomic
+def read_again(upload: Upload, *, by: "User", now: datetime, date_order: str = "", to_map: bool = False) -> Upload:
+    """Take a faulty file anew without its being sent again: with the order of its dates, or to have it mapped."""
+    require_area(by, TABLES[upload.table].area)
+    if upload.state != State.FAULTY:
+        raise RefusedError("Only a faulty file can be read again.")
+    again = Upload.objects.create(
+        table=upload.table,
+        name=upload.name,
+        sha256=upload.sha256,
+        file_id=upload.file_id,
+        date_order=date_order,
+        state=State.MAPPING if to_map else State.PREVIEWED,
+        uploaded_by=by,
+        uploaded_at=now,
+    )
+    if not to_map:
+        _start(again, now=now)
+    return again
 
 
 @transaction.atomic
@@ -103,27 +152,22 @@ def load(
     table = TABLES[upload.table]
     report = Report()
     lock(f"table:{table.name}")
-    if table.bulk and Upload.objects.filter(table=table.name, sha256=upload.sha256, state=State.LOADED).exists():
+    earlier = Upload.objects.filter(table=table.name, sha256=upload.sha256, state=State.LOADED)
+    if table.bulk and earlier.values_list("mapping", flat=True).last() == upload.mapping:
         upload.state = State.REPEATED
         upload.save(update_fields=["state"])
         return report
     try:
         with transaction.atomic():
-            content = bytes(upload.file.content)
-            sheet = read_sheet(
-                table.unpack(content, upload.name) if table.unpack else content,
-                name=upload.name,
-                layouts=table.layouts,
-                date_order=cast(Any, upload.date_order or None),
-            )
+            sheet = _open(table, upload)
             loading = Loading(sheet, upload, upload.uploaded_by, now, schedule, progress, report, enclosures or {})
-            table.load(loading)
+            (MAPPERS[table.name].load if upload.mapping else table.load)(loading)
             sheet.check()
             transaction.set_rollback(preview)
     except BadFile as error:
         upload.state, upload.faults = State.FAULTY, [asdict(fault) for fault in error.faults]
     else:
-        if sheet.ignored and not table.file_pattern:
+        if sheet.ignored and not table.file_pattern and not upload.mapping:
             report.warn(f"These columns are not part of the table and were left out: {', '.join(sheet.ignored)}.")
         upload.state = State.PREVIEWED if preview else State.LOADED
         if not table.sealed:
@@ -131,6 +175,19 @@ def load(
         agenda.wake(retry_held=not preview)
     upload.save(update_fields=["state", "faults", "rows_read", "report"])
     return report
+
+
+def _open(table: Table, upload: Upload) -> Sheet:
+    content = bytes(upload.file.content)
+    if upload.mapping:
+        return MAPPERS[table.name].open(content, upload.name, upload.mapping)
+    return read_sheet(
+        table.unpack(content, upload.name) if table.unpack else content,
+        name=upload.name,
+        layouts=table.layouts,
+        date_order=cast(Any, upload.date_order or None),
+        limits=table.limits,
+    )
 
 
 def load_in_job(upload: Upload, *, now: datetime) -> None:

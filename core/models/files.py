@@ -89,6 +89,7 @@ class Upload(models.Model):
     """One file given to one table, and what came of it."""
 
     class State(models.TextChoices):
+        MAPPING = "mapping", "Columns to be mapped"
         QUEUED = "queued", "Loading"
         PREVIEWED = "previewed", "Checked, not yet loaded"
         WAITING = "waiting", "Waiting for a second officer"
@@ -102,6 +103,7 @@ class Upload(models.Model):
     sha256 = models.CharField(max_length=64, db_index=True)
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
     date_order = models.CharField(max_length=12, blank=True)
+    mapping = models.JSONField(default=dict, db_default={})  # how a file under other headings is read
     state = models.CharField(max_length=10, choices=State, db_index=True)
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     uploaded_at = models.DateTimeField()

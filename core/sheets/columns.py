@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Context, Decimal
 from functools import partial
 from typing import Any, Literal, TypedDict, Unpack
@@ -17,12 +17,16 @@ MAX_CODE_LENGTH = 40
 FLOAT_NOISE = Decimal("1e-9")  # What a spreadsheet's subtraction leaves behind, as in 1000.1 - 1000.
 
 Bound = Decimal | int | str | None
+Evidence = Literal["dates", "numbers", "hours"]
 Parser = Callable[[Cell, Conventions], Any]
 PlainParser = Callable[[Sequence[Any], Conventions], Sequence[Any] | None]
 
 _EXACT = Context(prec=100)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
-_SHORTENED = re.compile(r"\d[.,]\d+E\+\d+")
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+_GUARDED_DIGITS = re.compile(r"'[0-9]+")
+_HOUR_SPAN = re.compile(r"(\d\d?):00 ?(?:[-\u2013]|to) ?(\d\d?):00", re.ASCII)
+_ON_THE_HOUR = re.compile(r"(\d\d?):00(?::00)?", re.ASCII)
 _YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 
 
@@ -42,7 +46,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     help: str = ""
     example: str = ""
-    evidence: Literal["dates", "numbers"] | None = field(default=None, repr=False)
+    evidence: Evidence | None = field(default=None, repr=False)
     parse_plain: PlainParser | None = field(default=None, repr=False, compare=False)
 
 
@@ -77,8 +81,6 @@ def code(name: str, *, keep_case: bool = False, **options: Unpack[Options]) -> C
 
     def parse(cell: Cell, _: Conventions) -> str:
         value = _short_text(cell, MAX_CODE_LENGTH).upper()
-        if _SHORTENED.fullmatch(value) or (isinstance(cell, Decimal) and cell.adjusted() >= numbers.MAX_WHOLE_DIGITS):
-            raise ValueError(f"{quoted(cell)} has lost digits in a spreadsheet. Format it as text and type it again.")
         if not value.isprintable():
             raise ValueError(f"{quoted(cell)} holds a line break or an invisible character.")
         return _short_text(cell if keep_case else value, MAX_CODE_LENGTH)
@@ -135,14 +137,31 @@ def integer(name: str, minimum: Bound = None, maximum: Bound = None, **options: 
 
 
 def hour(name: str, **options: Unpack[Options]) -> Column:
-    def parse(cell: Cell, _: Conventions) -> int:
-        values = set(numbers.readings(str(cell)).values())
+    """1 to 24, or its span as 09:00-10:00, or its end as 10:00 where the file shows that its times are ends."""
+
+    def parse(cell: Cell, file: Conventions) -> int:
+        values: set[Decimal | int] = set(numbers.readings(str(cell)).values())
+        if (span := _HOUR_SPAN.fullmatch(str(cell))) and int(span[2]) in (int(span[1]) + 1, int(span[1]) - 23):
+            values = {int(span[1]) + 1}
+        elif time := _ON_THE_HOUR.fullmatch(str(cell)):
+            if not file.clocks_end_hours:
+                raise ValueError(f"{quoted(cell)} could start or end its hour. Give 1 to 24; hour 1 ends at 01:00.")
+            values = {int(time[1])}
         hours = [hour for hour in range(1, 25) if hour in values]
         if not hours:
             raise ValueError(f"{quoted(cell)} is not an hour from 1 to 24. Hour 1 ends at 01:00.")
         return hours[0]
 
-    return _column(name, "hour, 1 to 24", parse, options)
+    return _column(name, "hour, 1 to 24", parse, options, evidence="hours")
+
+
+def clock(name: str, **options: Unpack[Options]) -> Column:
+    """The time since midnight. A bare 0 to 24 is that many hours."""
+
+    def parse(cell: Cell, _: Conventions) -> timedelta:
+        return dates.parse_clock(f"{cell}:00" if str(cell).isdecimal() else str(cell))
+
+    return _column(name, "time of day", parse, options)
 
 
 def day(name: str, **options: Unpack[Options]) -> Column:
@@ -175,9 +194,7 @@ def yes_no(name: str, **options: Unpack[Options]) -> Column:
     return _column(name, "yes or no", parse, options)
 
 
-def _column(
-    name: str, kind: str, parse: Parser, options: Options, evidence: Literal["dates", "numbers"] | None = None
-) -> Column:
+def _column(name: str, kind: str, parse: Parser, options: Options, evidence: Evidence | None = None) -> Column:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"Column {name} got unknown options: {', '.join(sorted(unknown))}")
     optional = options.get("optional", False)
@@ -197,6 +214,10 @@ def _column(
 
 def _short_text(cell: Cell, max_length: int) -> str:
     value = cell if isinstance(cell, str) else f"{cell:f}"
+    if _SHORTENED.fullmatch(value) or (isinstance(cell, Decimal) and cell.adjusted() >= numbers.MAX_WHOLE_DIGITS):
+        raise ValueError(f"{quoted(cell)} has lost digits in a spreadsheet. Format it as text and type it again.")
+    if _GUARDED_DIGITS.fullmatch(value):  # typed to keep the zeros of 0042
+        value = value[1:]
     if len(value) > max_length:
         raise ValueError(f"{quoted(value)} is longer than {max_length} characters.")
     if _CONTROL.search(value):
@@ -229,8 +250,12 @@ def _number_parser(places: int, minimum: Bound, maximum: Bound, *, percent: bool
             value = Decimal(cell)
         elif cell.endswith("%") and not percent:
             raise ValueError(f"{quoted(cell)} is a percentage, but this column takes a plain number.")
+        elif cell.lstrip("-(").startswith("?") and (lowest is None or lowest < 0):
+            raise ValueError(f"{quoted(cell)} has lost a ₱ or a minus sign in saving. Save the file as CSV UTF-8.")
         else:
             digits = cell.removesuffix("%").rstrip() or cell
+            if digits.startswith("?"):  # Windows-1252 has no ₱, and this column no minus sign.
+                digits = f"₱{digits[1:]}"
             choose_mark = partial(file.choose_mark, places=places, may_be_thousands=may_be_thousands)
             value = numbers.read_number(digits, choose_mark=choose_mark)
         result = value.quantize(step, None, _EXACT)

@@ -9,15 +9,17 @@ from decimal import Decimal
 from functools import cached_property
 
 from core.sheets.cells import Grid
-from core.sheets.dates import DateOrder, fixed_order, possible_orders
+from core.sheets.dates import DateOrder, fixed_order, possible_days
 from core.sheets.faults import quoted
 from core.sheets.numbers import readings
+
+DOUBTFUL_DATE = "could be day first or month first, and nothing in the file settles it"
 
 _ISO_DAY = re.compile(r"\d{4}-(\d\d)-(\d\d)")
 
 
 class Conventions:
-    """`dates` and `numbers` give the texts of the file's date and number cells."""
+    """`dates`, `numbers` and `hours` give the texts of those cells, and `period` the month that the file is for."""
 
     def __init__(
         self,
@@ -26,11 +28,15 @@ class Conventions:
         date_order: DateOrder | None,
         dates: Callable[[], Iterator[str]],
         numbers: Callable[[], Iterator[str]],
+        hours: Callable[[], Iterator[str]],
+        period: Callable[[], str],
     ) -> None:
         self._grid = grid
         self._date_order = date_order
         self._dates = dates
         self._numbers = numbers
+        self._hours = hours
+        self._period = period
 
     def choose_order(self, text: str, possible: tuple[DateOrder, ...]) -> DateOrder:
         if not self._grid.separator and self._half_converted:
@@ -42,12 +48,11 @@ class Conventions:
             return fixed_order(self._date_order)(text, possible)
         if len(possible) == 1:
             return possible[0]
-        if len(self._proven_orders) == 1:
-            return next(iter(self._proven_orders))
-        reason = "the file has dates of both kinds" if self._proven_orders else "nothing in the file settles it"
-        raise ValueError(
-            f"{quoted(text)} could be day first or month first, and {reason}. Write dates as 2026-06-25 or 25 Jun 2026."
-        )
+        if self.proven_order:
+            return self.proven_order
+        mixed = "could be day first or month first, and the file has dates of both kinds"
+        doubt = mixed if self._proven_orders else DOUBTFUL_DATE
+        raise ValueError(f"{quoted(text)} {doubt}. Write dates as 2026-06-25 or 25 Jun 2026.")
 
     def choose_mark(
         self, text: str, possible: tuple[str, ...], *, places: int, may_be_thousands: Callable[[Decimal], bool]
@@ -88,8 +93,24 @@ class Conventions:
         return self.point_is_certain or self._proven_marks[0]
 
     @cached_property
+    def proven_order(self) -> DateOrder | None:
+        """The order that some date must have, or else the only one that puts every doubtful date in the period."""
+        orders = self._proven_orders
+        if not orders and (period := self._period()):
+            orders = {"day_first", "month_first"}
+            for days in filter(None, map(possible_days, self._dates())):
+                orders &= {order for order, day in days.items() if f"{day:%Y-%m}" == period}
+        return next(iter(orders)) if len(orders) == 1 else None
+
+    @cached_property
+    def clocks_end_hours(self) -> bool:
+        """Whether hours written as times are shown to be the hours' ends: there is a 24:00, and no 00:00."""
+        hours = {text.partition(":")[0].lstrip("0") for text in self._hours() if text.endswith(":00")}
+        return "24" in hours and "" not in hours
+
+    @cached_property
     def _proven_orders(self) -> set[DateOrder]:
-        return {orders[0] for text in self._dates() if len(orders := possible_orders(text)) == 1}
+        return {next(iter(days)) for text in self._dates() if len(days := possible_days(text)) == 1}
 
     @cached_property
     def _half_converted(self) -> bool:

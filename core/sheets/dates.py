@@ -1,7 +1,7 @@
 """Dates, times and months as people and spreadsheets write them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
@@ -50,12 +50,20 @@ _PERIODS = [
     )
 ]
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
+# A month by itself. With a day beside it, it may be the date of printing.
+_STATED_MONTHS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?<![\d/.])(?<!\d[- ])(?P<year>20\d\d)[- ](?P<month>\d\d)(?![-/. ]?\d)",
+        r"(?<![a-z\d])(?<!\d[-/. ])(?<!\d(?:st|nd|rd|th) )(?P<month>[a-z]{3,9})[-, ]*(?P<year>20\d\d)(?![-/. ]?\d)",
+    )
+]
 
 
 def parse_moment(text: str, *, choose_order: ChooseOrder) -> datetime:
     """Return the instant in Manila time. A bare date is its midnight, and 24:00 is the next day's."""
     plain = _plain(text)
-    if (serial := _SERIAL.fullmatch(plain)) and int(serial[1]) in EXCEL_SERIALS:
+    if (serial := _SERIAL.fullmatch(plain)) and is_serial(plain):
         return _from_serial(serial[1], serial[2] or "0")
     clock = _CLOCK.fullmatch(plain)
     day = _day(clock["date"] if clock else plain, text, choose_order)
@@ -73,6 +81,31 @@ def parse_day(text: str, *, choose_order: ChooseOrder) -> date:
     if moment.time() != time() or " 24:" in text.replace("T", " "):
         raise ValueError(f"{quoted(text)} has a time of day. Give the date alone, as 2026-06-25.")
     return moment.date()
+
+
+def parse_clock(text: str) -> timedelta:
+    """Return a time of day, from 00:00 to 24:00, as the time since midnight."""
+    if text == "1900-01-01":  # what a workbook makes of 24:00
+        return timedelta(days=1)
+    clock = _CLOCK.fullmatch(f"- {_plain(text)}")
+    if clock and clock["date"] == "-" and not (clock["zone"] or clock["sign"]):
+        with suppress(ValueError):
+            return _since_midnight(clock)
+    raise ValueError(f"{quoted(text)} is not a time of day. Write it as 14:30.")
+
+
+def is_serial(text: str) -> bool:
+    """Say whether a bare number can be Excel's count of days."""
+    return bool((serial := _SERIAL.fullmatch(text)) and int(serial[1]) in EXCEL_SERIALS)
+
+
+def month_named_in(texts: Iterable[str]) -> str:
+    """Return "YYYY-MM" if the texts name exactly one month, as "Readings for June 2026" does; or else nothing."""
+    found = (
+        each for text in texts for form in _STATED_MONTHS for each in form.finditer(text.lower().replace("_", " "))
+    )
+    months = {f"{day:%Y-%m}" for each in found if (day := _real_date(each["year"], each["month"], "1"))}
+    return months.pop() if len(months) == 1 else ""
 
 
 def parse_period(text: str) -> str:
@@ -98,11 +131,11 @@ def fixed_order(order: DateOrder) -> ChooseOrder:
     return choose
 
 
-def possible_orders(text: str) -> tuple[DateOrder, ...]:
-    """Return the orders in which text like 25/06/2026 09:00 is a date; none for any other form."""
+def possible_days(text: str) -> dict[DateOrder, date]:
+    """Return the date that text like 25/06/2026 09:00 is in each possible order; none for any other form."""
     plain = _plain(text)
     clock = _CLOCK.fullmatch(plain)
-    return tuple(_by_order(clock["date"] if clock else plain))
+    return _by_order(clock["date"] if clock else plain)
 
 
 def _plain(text: str) -> str:

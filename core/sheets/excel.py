@@ -12,6 +12,7 @@ from typing import Any
 
 import openpyxl
 import xlrd  # type: ignore[import-untyped, unused-ignore]
+from xlrd.compdoc import CompDoc  # type: ignore[import-untyped, unused-ignore]
 
 from core.sheets.cells import Cell
 from core.sheets.faults import Unreadable
@@ -55,10 +56,24 @@ def _xlsx_rows(sheet: Any) -> Rows:
 
 
 def xls_sheets(content: bytes) -> Iterator[tuple[str, Rows]]:
+    _refuse_endless_streams(content)
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     for sheet in book.sheets():
         if not sheet.visibility:
             yield sheet.name, ((at + 1, [_xls_cell(book, cell) for cell in sheet.row(at)]) for at in range(sheet.nrows))
+
+
+def _refuse_endless_streams(content: bytes) -> None:
+    """xlrd would follow a damaged file's circular chain of short sectors until the memory ran out."""
+    document = CompDoc(content, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("A stream never ends.")
+                seen.add(sector)
+                sector = document.SSAT[sector]
 
 
 def _xls_cell(book: Any, cell: Any) -> Cell:

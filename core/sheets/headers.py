@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from core.sheets.cells import BROKEN_ROW, Block, Grid, NumberedRow, is_empty, tidy
+from core.sheets.cells import BROKEN_ROW, Block, Cell, Grid, NumberedRow, is_empty, tidy
 from core.sheets.columns import Layout
 from core.sheets.faults import Unreadable, quoted
 
@@ -14,6 +14,7 @@ MAX_TITLE_ROWS = 50
 MAX_HEADING_LENGTH = 200
 MAX_HEADINGS_SHOWN = 12
 BLOCK_ROWS = 2000
+LACKS_HEADINGS = re.compile(r"No row of headings|The columns? .* missing\.")  # the two faults of `find_header`
 
 _SYMBOLS = str.maketrans({"%": "pct", "/": "per", "₱": "php"})
 _HARMLESS_NOTE = re.compile(r"\((?:php|₱|optional|required)\)")
@@ -41,6 +42,12 @@ class Header:
     @property
     def width(self) -> int:
         return max(at for at, heading in enumerate(self.headings) if heading) + 1
+
+    def is_end(self, cells: Sequence[Cell]) -> bool:
+        """Say whether a row is EOF and no more, leaving aside columns that are not the table's."""
+        known = {at for found in self.positions.values() for at in found}
+        filled = [(at, text) for at, cell in enumerate(cells) if (text := tidy(cell))]
+        return bool(filled) and filled[0][1].upper() == "EOF" and not any(at in known for at, _ in filled[1:])
 
     def body(self) -> Iterator[NumberedRow]:
         """Return the rows below the headings."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from core.sheets.faults import Unreadable
 
 MEGABYTE = 1024 * 1024
+MAX_SHEET_ROWS = 1_048_576
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,27 @@ class Limits:
     max_unzipped_bytes: int = 1024 * MEGABYTE
     max_cells: int = 30_000_000
 
+    def __str__(self) -> str:
+        size, unzipped = format_size(self.max_bytes), format_size(self.max_unzipped_bytes)
+        return f"{size} and {self.max_rows:,} rows; a workbook, {unzipped} unzipped"
+
+
+# Sized for 2,000 participants.
+LIST = Limits(max_bytes=32 * MEGABYTE, max_rows=200_000, max_unzipped_bytes=256 * MEGABYTE, max_cells=5_000_000)
+RECORDS = Limits()  # a month by the hour is 1.5 million rows
+INTERVALS = Limits(max_rows=5_000_000)  # three such months, or a week by five minutes
+
+
+def format_size(size_bytes: int) -> str:
+    for unit, unit_bytes in (("GB", 1024 * MEGABYTE), ("MB", MEGABYTE)):
+        if size_bytes >= unit_bytes:
+            return f"{size_bytes / unit_bytes:,.1f}".removesuffix(".0") + f" {unit}"
+    return f"{size_bytes:,} bytes"
+
 
 def too_large(*, limit_bytes: int, unzipped: bool = False) -> Unreadable:
-    limit = f"{limit_bytes / MEGABYTE:,.0f} MB" if limit_bytes >= MEGABYTE else f"{limit_bytes:,} bytes"
     subject = "Unzipped, the workbook" if unzipped else "The file"
-    return Unreadable(f"{subject} is larger than the limit of {limit}. Split it into smaller files.")
+    return Unreadable(f"{subject} is larger than the limit of {format_size(limit_bytes)}. Split it into smaller files.")
 
 
 def too_many_rows(limits: Limits) -> Unreadable:

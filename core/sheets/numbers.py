@@ -17,6 +17,7 @@ _DRESSED = re.compile(
     r"(?: *(?:₱|php))?(?P<last_sign>-)?(?P<close> *\))?",
     re.IGNORECASE,
 )
+_ACCOUNTANTS_ZERO = re.compile(r"(?:₱|php) *-", re.IGNORECASE)
 _SHAPES = {
     mark: re.compile(
         rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?P<group>[{group}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*)(?:[{mark}][0-9]*)?"
@@ -49,6 +50,8 @@ def read_number(text: str, *, choose_mark: Callable[[str, tuple[str, ...]], str]
 
 def readings(text: str) -> dict[str, Decimal]:
     """Return what the text means under each decimal mark that makes sense of it."""
+    if _ACCOUNTANTS_ZERO.fullmatch(text):
+        return {".": Decimal(0)}
     found = _DRESSED.fullmatch(text.translate(_TYPOGRAPHY)) if len(text) <= MAX_LENGTH else None
     if not found or bool(found["open"]) != bool(found["close"]):
         return {}

@@ -9,7 +9,7 @@ from core.sheets.cells import Cell
 from core.sheets.numbers import from_float
 
 MAX_COLUMNS = 16_384
-MAX_SPACES = 1_000
+MAX_SPACES = 50
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")
@@ -20,7 +20,6 @@ _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 
 def ods_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, Iterator[tuple[int, list[Cell]]]]]:
     hidden_styles = set()
-    # The standard parser fetches no external entity, and Expat limits the expansion of internal ones.
     events = iterparse(archive.open("content.xml"), events=("start", "end"))
     for event, element in events:
         if event == "end" and element.tag == f"{_STYLE}style":

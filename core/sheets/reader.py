@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, islice, takewhile
+from itertools import chain, takewhile
 from operator import getitem, itemgetter
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.sheets.cells import BROKEN_ROW, ERROR_VALUE, Block, Cell, NumberedRow, is_empty, tidy
 from core.sheets.columns import Column, Layout
 from core.sheets.conventions import Conventions
-from core.sheets.dates import DateOrder
-from core.sheets.decoding import Source, head_of, text_grids
+from core.sheets.dates import DateOrder, month_named_in
+from core.sheets.decoding import Source
 from core.sheets.faults import MAX_FAULTS, BadFile, Fault, Unreadable, quoted
 from core.sheets.headers import Header, find_header
-from core.sheets.limits import Limits, too_large, too_many_rows
-from core.sheets.workbooks import is_workbook, workbook_grids
+from core.sheets.limits import Limits
+from core.sheets.opening import check_length, grids_of
 
 MAX_REMEMBERED = 50_000
 DEFAULT_LIMITS = Limits()
@@ -32,28 +31,19 @@ def read_sheet(
     layouts: Sequence[Layout],
     date_order: DateOrder | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    period: str = "",
 ) -> "Sheet":
     """Open a CSV, XLSX, XLS or ODS file. Raise BadFile if it holds no table in one of the layouts.
 
-    Given a path, a text file of any size is read in little memory.
+    Given a path, a text file of any size is read in little memory. `period`, as 2026-06, is the one that the file is
+    expected to be for: it settles a date such as 03/06/2026, as does a month that the file's name or titles state.
     """
     try:
-        in_workbook = is_workbook(head_of(content))
-        limit_bytes = min(limits.max_bytes, limits.max_workbook_bytes) if in_workbook else limits.max_bytes
-        if (content.stat().st_size if isinstance(content, Path) else len(content)) > limit_bytes:
-            raise too_large(limit_bytes=limit_bytes)
-        if in_workbook:
-            grids = workbook_grids(content.read_bytes() if isinstance(content, Path) else content, limits)
-        else:
-            grids = text_grids(content)
-        header = find_header(grids, layouts)
-        if header.grid.most_rows > limits.max_rows:
-            filled = (cells for _, cells in header.body() if not is_empty(cells) and not _is_end(cells))
-            if next(islice(filled, limits.max_rows, None), None):
-                raise too_many_rows(limits)
+        header = find_header(grids_of(content, limits), layouts)
+        check_length(header, limits)
     except Unreadable as error:
         raise BadFile(name, [error.fault]) from error
-    return Sheet(name=name, header=header, date_order=date_order)
+    return Sheet(name=name, header=header, date_order=date_order, period=period)
 
 
 class Row:
@@ -122,7 +112,7 @@ class _Ordinary(dict[Cell, bool]):
 class Sheet:
     """An open table. Iterate over its good rows, then call `check` before keeping any of them."""
 
-    def __init__(self, *, name: str, header: Header, date_order: DateOrder | None) -> None:
+    def __init__(self, *, name: str, header: Header, date_order: DateOrder | None, period: str = "") -> None:
         self.name = name
         self.layout = header.layout
         self.present = frozenset(header.positions)
@@ -137,6 +127,8 @@ class Sheet:
             date_order=date_order,
             dates=partial(self._texts, "dates"),
             numbers=partial(self._texts, "numbers"),
+            hours=partial(self._texts, "hours"),
+            period=lambda: period or month_named_in([name, *map(" ".join, self.titles)]),
         )
         self._parsed = [_Values(column, self._conventions) for column in self._found]
 
@@ -146,6 +138,11 @@ class Sheet:
         above = takewhile(lambda row: row[0] < self._header.number, self._header.grid.rows())
         rows = (tuple(map(tidy, cells)) for _, cells in above if cells is not BROKEN_ROW)
         return [row for row in rows if any(row) and not row[0].lower().startswith("sep=")]
+
+    @property
+    def proven_order(self) -> DateOrder | None:
+        """The order of day and month, if the file shows it."""
+        return self._conventions.proven_order
 
     @property
     def faults(self) -> list[Fault]:
@@ -219,7 +216,7 @@ class Sheet:
             filled = cells
             fits = len(cells) == width or (len(cells) == full_width == width + 1 and cells[-1] == "")
             if not fits or cells is BROKEN_ROW or not ordinary[cells[telling]]:
-                if _is_end(cells):
+                if self._header.is_end(cells):
                     self.ends_in_eof = True
                     self._refuse_rows_after_end(chain(rows, later))
                     return
@@ -275,7 +272,7 @@ class Sheet:
             self.fault(number, "", "This row comes after EOF. Move EOF to the last row.")
 
     def _texts(self, evidence: str) -> Iterator[str]:
-        """Yield the texts in the date or the number columns, leaving out most repeats."""
+        """Yield the texts in the date, the number or the hour columns, leaving out most repeats."""
         positions = [self._header.positions[column.name][0] for column in self._found if column.evidence == evidence]
         seen: set[str] = set()
         for _, cells in self._header.body():
@@ -284,8 +281,3 @@ class Sheet:
                     if len(seen) < MAX_REMEMBERED:
                         seen.add(cell)
                     yield tidy(cell)
-
-
-def _is_end(cells: Sequence[Cell]) -> bool:
-    filled = filter(None, map(tidy, cells))
-    return next(filled, "").upper() == "EOF" and next(filled, None) is None

@@ -1,14 +1,13 @@
 """Workbooks: tell the format from the content, and refuse what is damaged, locked or too large."""
 
-import io
-import zipfile
 from collections.abc import Iterable, Iterator
 
+from core.sheets.archives import open_archive
 from core.sheets.cells import Cell, Grid, NumberedRow
 from core.sheets.excel import xls_sheets, xlsx_sheets
 from core.sheets.faults import Unreadable
 from core.sheets.headers import MAX_TITLE_ROWS
-from core.sheets.limits import Limits, too_large, too_many_rows
+from core.sheets.limits import MAX_SHEET_ROWS, Limits, too_many_rows
 from core.sheets.ods import ods_sheets
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -36,9 +35,7 @@ def _sheets(content: bytes, limits: Limits) -> Iterator[tuple[str, Iterator[tupl
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise Unreadable(LOCKED)
         return xls_sheets(content)
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    if sum(member.file_size for member in archive.infolist()) > limits.max_unzipped_bytes:
-        raise too_large(limit_bytes=limits.max_unzipped_bytes, unzipped=True)
+    archive = open_archive(content, max_unzipped_bytes=limits.max_unzipped_bytes)
     names = set(archive.namelist())
     if "xl/workbook.xml" in names:
         return xlsx_sheets(content, archive)
@@ -55,6 +52,8 @@ def _collect(sheets: Iterable[tuple[str, Iterator[tuple[int, list[Cell]]]]], lim
     for title, rows in sheets:
         kept: list[NumberedRow] = []
         for number, cells in rows:
+            if not 0 < number <= MAX_SHEET_ROWS:
+                raise Unreadable(f"A sheet goes beyond row {MAX_SHEET_ROWS:,}. Save the table as CSV.")
             cell_count += len(cells) + 1
             if cell_count > limits.max_cells:
                 raise Unreadable(f"The workbook has more than {limits.max_cells:,} cells. Save the table as CSV.")

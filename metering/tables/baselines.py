@@ -7,6 +7,7 @@ from core.areas import Area
 from core.loading import Loading, Table, register
 from core.money import format_quantity
 from core.sheets import Layout, columns
+from core.sheets.limits import RECORDS
 from metering.models import Baseline
 from metering.services import file_baseline
 from metering.tables.arrival import note_reach
@@ -51,5 +52,6 @@ register(
         layouts=(Layout("baselines", COLUMNS),),
         load=load_baselines,
         rank=20,
+        own_limits=RECORDS,
     )
 )

@@ -1,6 +1,6 @@
 """The spot market operator's five-minute price files, exactly as published."""
 
-import io
+import struct
 import zipfile
 import zlib
 from collections import defaultdict
@@ -13,7 +13,10 @@ from core.areas import Area
 from core.hours import format_day, format_hours, format_slots, interval_hour
 from core.loading import Loading, Table, register
 from core.money import ZERO, round_price
-from core.sheets import BadFile, Fault, Layout, Limits, Row, columns
+from core.sheets import BadFile, Fault, Layout, Row, columns
+from core.sheets.archives import open_archive
+from core.sheets.faults import Unreadable
+from core.sheets.limits import INTERVALS
 from metering.models import NodalTotal, Price
 from metering.rules.nodal import INTERVAL_MINUTES, INTERVALS_AN_HOUR, Totals, total_of_nodes
 from metering.tables.arrival import Arrivals
@@ -122,20 +125,22 @@ def _totals(loading: Loading, arrivals: Arrivals, hours: Hours) -> Iterator[tupl
 
 def unzip(content: bytes, name: str) -> bytes:
     """Return the one CSV file in a nodal zip, or the content itself if it is no such zip."""
+    if not content.startswith(b"PK"):
+        return content
     try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
+        archive = open_archive(content, max_unzipped_bytes=INTERVALS.max_unzipped_bytes)
         members = [member for member in archive.infolist() if member.filename.lower().endswith(".csv")]
         if not members:
             return content
         if len(members) > 1:
             raise BadFile(name, [Fault(None, "", "the zip holds more than one CSV file. Load each by itself.")])
-        if members[0].file_size > Limits().max_bytes:
+        if members[0].file_size > INTERVALS.max_bytes:
             raise BadFile(name, [Fault(None, "", "the zip unpacks to more than a price file can be.")])
         return archive.read(members[0])
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError):
-        if content.startswith(b"PK"):
-            raise BadFile(name, [Fault(None, "", "the zip is damaged. Download it again.")]) from None
-        return content
+    except Unreadable as error:
+        raise BadFile(name, [error.fault]) from None
+    except (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OverflowError, RuntimeError, ValueError):
+        raise BadFile(name, [Fault(None, "", "the zip is damaged. Download it again.")]) from None
 
 
 register(

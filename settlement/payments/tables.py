@@ -13,6 +13,7 @@ from core.areas import Area, Market
 from core.loading import Loading, Table, register
 from core.money import format_peso
 from core.sheets import Layout, Row, columns
+from core.sheets.limits import RECORDS
 from settlement.payments.models import Credit, Payment
 from settlement.payments.selectors.lookalikes import recorded_lookalike
 from settlement.payments.selectors.payments import credit_with, manual_payment_with, payment_with
@@ -144,6 +145,7 @@ register(
         load=load_payments,
         rank=50,
         two_officers=True,
+        own_limits=RECORDS,
     )
 )
 register(
@@ -156,5 +158,6 @@ register(
         load=load_credits,
         rank=51,
         two_officers=True,
+        own_limits=RECORDS,
     )
 )

@@ -7,6 +7,7 @@ from core.loading import Loading, Table, register
 from core.models import Upload
 from core.money import format_quantity
 from core.sheets import Layout, Row, columns
+from core.sheets.limits import RECORDS
 from settlement.imem.models import Allocation
 from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, GENERATOR, PORTFOLIO
 
@@ -68,5 +69,6 @@ register(
         layouts=(Layout("allocations", COLUMNS),),
         load=load_allocations,
         rank=35,
+        own_limits=RECORDS,
     )
 )

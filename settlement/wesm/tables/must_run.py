@@ -10,6 +10,7 @@ from core.hours import Period, format_day
 from core.loading import Loading, Table, register
 from core.money import format_quantity
 from core.sheets import Layout, Row, columns
+from core.sheets.limits import RECORDS
 from metering.models import ALWAYS
 from settlement.wesm.selectors.must_run import is_generator, is_settled
 from settlement.wesm.services.designations import FINDINGS, TOO_LATE, file_designation
@@ -79,6 +80,7 @@ register(
         load=load_designations,
         rank=38,
         two_officers=True,
+        own_limits=RECORDS,
     )
 )
 register(

@@ -1,0 +1,27 @@
+"""From a file's bytes to its grids, within the limits."""
+
+from itertools import islice
+from pathlib import Path
+
+from core.sheets.cells import Grid, is_empty
+from core.sheets.decoding import Source, head_of, text_grids
+from core.sheets.headers import Header
+from core.sheets.limits import Limits, too_large, too_many_rows
+from core.sheets.workbooks import is_workbook, workbook_grids
+
+
+def grids_of(content: Source, limits: Limits) -> list[Grid]:
+    in_workbook = is_workbook(head_of(content))
+    limit_bytes = min(limits.max_bytes, limits.max_workbook_bytes) if in_workbook else limits.max_bytes
+    if (content.stat().st_size if isinstance(content, Path) else len(content)) > limit_bytes:
+        raise too_large(limit_bytes=limit_bytes)
+    if in_workbook:
+        return workbook_grids(content.read_bytes() if isinstance(content, Path) else content, limits)
+    return text_grids(content)
+
+
+def check_length(header: Header, limits: Limits) -> None:
+    if header.grid.most_rows > limits.max_rows:
+        filled = (cells for _, cells in header.body() if not is_empty(cells))
+        if (beyond := next(islice(filled, limits.max_rows, None), None)) and not header.is_end(beyond):
+            raise too_many_rows(limits)
