@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, cast
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.contrib.admin.views.main import PAGE_VAR
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render, resolve_url
+from django.urls import URLPattern, path
+from django.utils.text import slugify
 
-from core import agenda
+from core import agenda, clock, exports, trail
 from core.areas import Area
+from core.errors import RefusedError
+from core.paging import CappedPaginator
 from core.web import SignedInRequest
 
 View = Callable[..., Any]
@@ -97,9 +103,47 @@ class StaffAdmin(admin.ModelAdmin):
             context["title"] = self.menu[1]
         return super().changelist_view(request, context | (extra_context or {}))
 
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
+        return CappedPaginator(queryset, per_page, asked=request.GET.get(PAGE_VAR))
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django lets the address filter by any column, which would spell out a password's hash letter by letter."""
+        field = next((each for each in self.opts.fields if each.name == lookup.partition("__")[0]), None)
+        filtered = [each[0] if isinstance(each, tuple) else each for each in self.list_filter]
+        shown = (*self.list_display, *filtered, self.date_hierarchy)
+        is_hidden = field and not (field.is_relation or field.choices or field.name in shown)
+        return not is_hidden and not lookup.startswith("pk") and super().lookup_allowed(lookup, value, request)
+
+    def get_urls(self) -> list[URLPattern]:
+        name = f"{self.opts.app_label}_{self.opts.model_name}_export"
+        export = path("export/<slug:file_format>/", self.admin_site.admin_view(self.export_view), name=name)
+        return [export, *super().get_urls()]
+
+    def export_view(self, request: HttpRequest, file_format: str) -> Any:
+        """The listed columns of every row that the list's search and filters select, in its order."""
+        title = self.menu[1] if self.menu else str(self.opts.verbose_name_plural)
+        try:
+            listed = self.get_changelist_instance(request)
+            return exports.export_list(listed, name=f"{slugify(title)}-{clock.today()}", file_format=file_format)
+        except IncorrectLookupParameters:
+            messages.error(request, "That filter cannot be read. Choose it again, and then export.")
+        except RefusedError as refusal:
+            messages.error(request, str(refusal))
+        return redirect(f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
+
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        before = trail.values_of(self.model._default_manager.get(pk=obj.pk)) if change else {}
         super().save_model(request, obj, form, change)
+        if detail := trail.differences(before, trail.values_of(obj)):
+            self._note(request, obj, "Changed" if change else "Added", detail)
         agenda.wake(retry_held=True)
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        self._note(request, obj, "Deleted", trail.differences({}, trail.values_of(obj)))
+        super().delete_model(request, obj)
+
+    def _note(self, request: HttpRequest, obj: Any, action: str, detail: str) -> None:
+        trail.note_change(obj, action, by=cast(SignedInRequest, request).user, now=clock.now(), detail=detail)
 
 
 class StaffList(StaffAdmin):

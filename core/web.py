@@ -1,17 +1,18 @@
 """Small pieces that the portal's and the admin's views share."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
 from django import forms
-from django.core.paginator import Page, Paginator
+from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from core.hours import Period
+from core.paging import CappedPaginator
 
 if TYPE_CHECKING:
     from django_htmx.middleware import HtmxDetails
@@ -32,17 +33,28 @@ class SignedInRequest(HttpRequest):
 
 def download(name: str, content: bytes | memoryview) -> FileResponse:
     """Send a file to be saved, never to be run or shown as a page of ours."""
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=name)
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=_one_line(name))
+
+
+def download_stream(name: str, pieces: Iterable[bytes], *, content_type: str) -> StreamingHttpResponse:
+    disposition = content_disposition_header(as_attachment=True, filename=_one_line(name)) or "attachment"
+    return StreamingHttpResponse(pieces, content_type=content_type, headers={"Content-Disposition": disposition})
 
 
 def download_large(file: "LargeFile") -> StreamingHttpResponse:
-    disposition = content_disposition_header(as_attachment=True, filename=file.name) or "attachment"
-    headers = {"Content-Disposition": disposition, "Content-Length": str(file.size_bytes)}
-    return StreamingHttpResponse(file.read(), content_type="application/octet-stream", headers=headers)
+    response = download_stream(file.name, file.read(), content_type="application/octet-stream")
+    response["Content-Length"] = file.size_bytes
+    return response
+
+
+def _one_line(name: str) -> str:
+    """A file's name may be a user's own text. Given one with a slash, Django would keep only its end."""
+    return " ".join(name.replace("/", "-").split())
 
 
 def paginate(request: HttpRequest, rows: QuerySet[Any] | Sequence[Any]) -> Page:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    asked = request.GET.get("page")
+    return CappedPaginator(rows, PAGE_SIZE, asked=asked).get_page(asked)
 
 
 def date_from(text: str | None, *, default: date | None = None) -> date:

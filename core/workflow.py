@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.db import models
 
-from core import agenda
+from core import agenda, trail
 from core.areas import Area
 from core.errors import RefusedError
 from core.models import HistoryItem
@@ -75,7 +75,8 @@ def subject_key(row: models.Model) -> str:
 
 
 def record(row: models.Model, action: str, *, by: "User | None", now: datetime, note: str = "") -> HistoryItem:
-    """Add a line to a row's history."""
+    """Add a line to a row's history, and to the trail."""
+    trail.note_change(row, action, by=by, now=now, detail=note)
     return HistoryItem.objects.create(subject=subject_key(row), action=action[:300], note=note, by=by, at=now)
 
 

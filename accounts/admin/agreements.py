@@ -59,9 +59,9 @@ class AgreementList(StaffList):
     def in_phase(self, agreement: Agreement) -> str:
         return "I" * agreement.phase
 
-    @admin.display(description="MBA")
+    @admin.display(description="MBA, kW")
     def mba(self, agreement: Any) -> str:
-        return "No history on record" if agreement.mba_kw is None else f"{quantity(agreement.mba_kw)} kW"
+        return "No history on record" if agreement.mba_kw is None else quantity(agreement.mba_kw)
 
     def status(self, agreement: Any) -> str:
         return badge(*agreement.status_today)

@@ -1,5 +1,5 @@
 """Menu entries, to-dos and slot cards. Importing a module registers them."""
 
-from bidding.hooks import portal, staff
+from bidding.hooks import portal, seals, staff
 
-__all__ = ["portal", "staff"]
+__all__ = ["portal", "seals", "staff"]

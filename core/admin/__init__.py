@@ -1,5 +1,5 @@
-"""Set-up, approvals, imports and duties. Importing a module registers its pages."""
+"""Set-up, approvals, imports, duties and the trail. Importing a module registers its pages."""
 
-from core.admin import approvals, duties, imports, setup
+from core.admin import approvals, duties, imports, setup, trail
 
-__all__ = ["approvals", "duties", "imports", "setup"]
+__all__ = ["approvals", "duties", "imports", "setup", "trail"]

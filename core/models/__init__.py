@@ -3,7 +3,7 @@
 from core.models.approvals import Approval
 from core.models.duties import DutyRecord, Mail
 from core.models.files import LargeFile, StoredFile, Upload
-from core.models.history import HistoryItem
+from core.models.history import HistoryItem, TrailEntry
 from core.models.setup import CalendarYear, Counter, DemoClock, Holiday, Operator, Setting
 
 __all__ = [
@@ -19,5 +19,6 @@ __all__ = [
     "Operator",
     "Setting",
     "StoredFile",
+    "TrailEntry",
     "Upload",
 ]
