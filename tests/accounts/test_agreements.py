@@ -51,7 +51,7 @@ def test_an_officer_registers_a_participant_and_records_its_agreement(client, of
     assert "No MBA" in client.post(reverse("admin:moa_add"), terms, follow=True).text
     assert "This overlaps" in client.post(reverse("admin:moa_add"), terms).text
     load_rows("history", "participant,month,kw,kwh", [("MILL", "2025-01", 3000, 1), ("MILL", "2025-02", 7000, 1)])
-    assert "2,000 kW" in client.get(reverse("admin:accounts_agreement_changelist"), {"status": "in_force"}).text
+    assert ">2,000<" in client.get(reverse("admin:accounts_agreement_changelist"), {"status": "in_force"}).text
     assert "10,000 kW ÷ 2 months" in client.get(reverse("admin:moa", args=[mill.agreements.get().pk])).text
 
 
