@@ -90,7 +90,7 @@ def test_the_trail_begins_with_what_was_on_record_before_it(officer, bidder, mon
         load_rows("holidays", "date,name", [("2026-05-01", "Labor Day")])
         load_rows("bids", "participant,date,channel,hour,php_per_kwh,kw,received_at", [])
 
-    migration = import_module("core.migrations.0003_earlier_trail")
+    migration = import_module("core.migrations.0004_earlier_trail")
     migration.copy_earlier_records(None, SimpleNamespace(connection=connection, quote_name=connection.ops.quote_name))
 
     assert list(TrailEntry.objects.order_by("id").values_list("subject", "by", "participant")) == [

@@ -43,6 +43,6 @@ def copy_earlier_records(apps, editor):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("core", "0002_trail"), ("admin", "0003_logentry_add_action_flag_choices")]
+    dependencies = [("core", "0003_trail"), ("admin", "0003_logentry_add_action_flag_choices")]
 
     operations = [migrations.RunPython(copy_earlier_records, migrations.RunPython.noop)]

@@ -14,7 +14,7 @@ import core.models.history
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0002_initial"),
-        ("core", "0001_initial"),
+        ("core", "0002_upload_mapping"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
