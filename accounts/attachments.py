@@ -107,9 +107,12 @@ def attach_all(
 
 
 def readable_attachments(user: User, *, now: datetime) -> QuerySet[Attachment]:
+    unsealed = Q(sealed_until=None) | Q(sealed_until__lt=now)
     if user.is_staff:
-        return Attachment.objects.filter(Q(sealed_until=None) | Q(sealed_until__lt=now))
-    return Attachment.objects.filter(readers=user.participant_id) if user.participant_id else Attachment.objects.none()
+        return Attachment.objects.filter(unsealed)
+    if user.participant_id is None:
+        return Attachment.objects.none()
+    return Attachment.objects.filter(unsealed | user.knowable(sealed_at="added_at"), readers=user.participant_id)
 
 
 def attachments_of(case: models.Model, user: User, *, now: datetime) -> QuerySet[Attachment]:

@@ -74,8 +74,11 @@ def notify(
     address = settings.BASE_URL + (link or notice.get_absolute_url())
     to_print = f"To print this notice: {settings.BASE_URL}{notice.get_absolute_url()}" if legal and link else ""
     paragraphs = [f"To {participant.name}", body, clause, address, to_print, operator.name]
+    readers = participant.users.filter(is_active=True)
+    if sealed_until:
+        readers = readers.filter(awaits_vouching=False, email_is_from_staff=False)
     queue_mail(
-        recipients=[participant.email, *participant.users.filter(is_active=True).values_list("email", flat=True)],
+        recipients=[participant.email, *readers.values_list("email", flat=True)],
         subject=f"{subject} ({notice.number})" if legal else subject,
         body="\n\n".join(filter(None, paragraphs)),
         now=now,
@@ -86,9 +89,12 @@ def notify(
 def notices_for(user: User, *, now: datetime) -> QuerySet[Notice]:
     """Return the notices that a user may read, newest first."""
     notices = Notice.objects.order_by("-issued_at", "-id")
+    unsealed = Q(sealed_until=None) | Q(sealed_until__lt=now)
     if user.is_staff:
-        return notices.filter(Q(sealed_until=None) | Q(sealed_until__lt=now))
-    return notices.filter(participant=user.participant_id) if user.participant_id else notices.none()
+        return notices.filter(unsealed)
+    if user.participant_id is None:
+        return notices.none()
+    return notices.filter(unsealed | user.knowable(sealed_at="issued_at"), participant=user.participant_id)
 
 
 def inbox_of(user: User, *, now: datetime) -> QuerySet[Notice]:

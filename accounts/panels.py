@@ -1,6 +1,6 @@
 """What the staff's pages and the portal's Company page have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -13,10 +13,12 @@ from django.template.loader import render_to_string
 from accounts.attachments import attachments_of
 from accounts.forms import InvitationForm, UserForm
 from accounts.models import Agreement, Attachment, Bar, Participant, User
+from accounts.models.users import ROLE_POWERS, Role
 from accounts.rules import Working
 from accounts.selectors import working_of
-from accounts.services import passwords, users
-from core.actions import Action
+from accounts.services import lockout, passwords, second_factor, users, vouching
+from core import workflow
+from core.actions import Action, ReasonForm
 from core.hours import local_date
 from core.web import SignedInRequest
 
@@ -70,9 +72,44 @@ def invitation_actions(request: SignedInRequest, participant: Participant) -> li
     return [invite] if request.user.manages(participant.pk) else []
 
 
+def user_context(person: User) -> dict[str, Any]:
+    return {
+        "person": person,
+        "powers": ROLE_POWERS[Role(person.role)],
+        "authenticator": second_factor.authenticator_of(person),
+        "locks": lockout.locks_of(person),
+        "history": workflow.history(person),
+    }
+
+
 def user_actions(request: SignedInRequest, user: User) -> list[Action]:
-    if not request.user.manages(user.participant_id):
-        return []
+    actions = _managers_actions(request, user) if request.user.manages(user.participant_id) else []
+    if user.is_active and user.awaits_vouching and user.has_usable_password() and request.user.may_vouch_for(user):
+        advice = (
+            "The operator let this user in, so it cannot read its colleagues' sealed bids or manage users. "
+            "Vouch only once the person has told you, face to face or by phone, that they chose its password."
+        )
+        actions.insert(0, Action("vouch", "Vouch for this user", vouching.vouch, "You have vouched.", help=advice))
+    return actions
+
+
+def _rescues(request: SignedInRequest, user: User) -> Iterator[Action]:
+    if lockout.locks_of(user):
+        advice = "If somebody is still guessing, it will lock again. A password link gets the user past it."
+        yield Action("unlock", "Lift the lock", users.lift_locks, "The lock is lifted.", help=advice)
+    if user.pk != request.user.pk and second_factor.authenticator_of(user):
+        yield Action(
+            "reset_factor",
+            "Reset the second factor",
+            users.reset_second_factor,
+            "The second factor is reset, and the user is told.",
+            ReasonForm,
+            "For a lost phone and recovery codes. Say how you made sure who is asking. They are signed out at once.",
+            tone="danger",
+        )
+
+
+def _managers_actions(request: SignedInRequest, user: User) -> list[Action]:
     if not user.is_active:
         return [Action("enable", "Enable", users.enable_user, "The user may sign in again.")]
     initial = {"name": user.name, "email": user.email, "role": user.role, "grid": user.grid_id}
@@ -86,6 +123,7 @@ def user_actions(request: SignedInRequest, user: User) -> list[Action]:
             "A new link is issued, and earlier ones no longer work.",
             help="For a lost invitation or a forgotten password.",
         ),
+        *_rescues(request, user),
         Action(
             "disable",
             "Disable",

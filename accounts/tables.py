@@ -143,7 +143,7 @@ register(
         name="grids",
         title="Grids",
         help="Adds grids, and updates those with the same code.",
-        area=Area.SETUP,
+        area=Area.PARTICIPANTS,
         layouts=(Layout("grids", GRIDS),),
         load=load_grids,
         rank=10,

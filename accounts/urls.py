@@ -3,10 +3,13 @@
 from django.contrib.auth import views as auth
 from django.urls import path
 
-from accounts.views import attachments, company, inbox, sign_in
+from accounts.views import attachments, company, door, inbox, security, sign_in
 
 urlpatterns = [
     path("sign-in/", sign_in.SignIn.as_view(), name="login"),
+    path("sign-in/code/", door.second_step, name="second_factor"),
+    path("sign-in-security/", security.security, name="security"),
+    path("sign-in-security/device/", security.new_device, name="new_device"),
     path("sign-out/", auth.LogoutView.as_view(), name="logout"),
     path("password/", sign_in.ChangePassword.as_view(), name="password_change"),
     path("password/reset/", sign_in.reset_password, name="password_reset"),

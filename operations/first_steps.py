@@ -7,7 +7,7 @@ from bidding.models import Bulletin
 from core.areas import Market
 from metering.models import Baseline, Tariff
 
-OFFICERS = (Role.ADMINISTRATOR, Role.MARKET_OFFICER, Role.BILLING_OFFICER)
+OFFICERS = (Role.ADMINISTRATOR, Role.MARKET_OFFICER, Role.BILLING_OFFICER, Role.METERING_OFFICER, Role.TREASURY_OFFICER)
 
 
 class Step(NamedTuple):

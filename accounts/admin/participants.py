@@ -22,7 +22,7 @@ from core.web import SignedInRequest
 
 @admin.register(Grid)
 class GridAdmin(StaffAdmin):
-    area = Area.SETUP
+    area = Area.PARTICIPANTS
     menu = (15, "Grids")
     form = GridForm
     lead = "Each grid has its own bulletins, auction and rates."

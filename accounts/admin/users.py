@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404, redirect
 
 from accounts.forms import InvitationForm
 from accounts.models import User
-from accounts.models.users import ROLE_POWERS, Role
-from accounts.panels import handing_over, user_actions
+from accounts.panels import handing_over, user_actions, user_context
+from accounts.services import lockout
 from accounts.services.users import invite_user
-from core import clock, workflow
+from core import clock
 from core.actions import attempt, offer
 from core.areas import Area
 from core.staff import StaffList, render_staff, require, staff_page
@@ -31,7 +31,7 @@ class UserList(StaffList):
 
     @admin.display(description="Status")
     def can_sign_in(self, user: User) -> str:
-        return badge(*user.status)
+        return badge("Locked", "bad") if lockout.locks_of(user) else badge(*user.status)
 
 
 @staff_page("accounts/user/<int:pk>/", area=Area.ACCESS)
@@ -40,15 +40,7 @@ def user_access(request: SignedInRequest, pk: int) -> HttpResponse:
     panels = offer(request, person, user_actions(request, person))
     if isinstance(panels, HttpResponse):
         return panels
-    return render_staff(
-        request,
-        "accounts/staff/user.html",
-        title=str(person),
-        person=person,
-        powers=ROLE_POWERS[Role(person.role)],
-        panels=panels,
-        history=workflow.history(person),
-    )
+    return render_staff(request, "accounts/staff/user.html", title=str(person), panels=panels, **user_context(person))
 
 
 @staff_page("accounts/user/new/", area=Area.ACCESS)

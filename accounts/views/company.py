@@ -4,9 +4,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import company_of, is_participant, portal_page
-from accounts.models.users import ROLE_POWERS, Role
-from accounts.panels import company_context, invitation_actions, user_actions
-from core import clock, workflow
+from accounts.panels import company_context, invitation_actions, user_actions, user_context
+from core import clock
 from core.actions import offer
 from core.web import SignedInRequest
 
@@ -27,5 +26,4 @@ def company_user(request: SignedInRequest, username: str) -> HttpResponse:
     panels = offer(request, person, user_actions(request, person))
     if isinstance(panels, HttpResponse):
         return panels
-    context = {"person": person, "powers": ROLE_POWERS[Role(person.role)], "history": workflow.history(person)}
-    return render(request, "accounts/company_user.html", {**context, "panels": panels})
+    return render(request, "accounts/company_user.html", {**user_context(person), "panels": panels})

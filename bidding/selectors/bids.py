@@ -21,17 +21,27 @@ def readable_bids(user: User, *, now: datetime) -> QuerySet[Bid]:
         return Bid.objects.filter(unsealed)
     if user.participant_id is None:
         return Bid.objects.none()
-    return Bid.objects.filter(Q(participant=user.participant_id) | unsealed & Q(participant__host=user.participant_id))
+    own = Q(participant=user.participant_id) & _open_to(user, now=now)
+    return Bid.objects.filter(own | unsealed & Q(participant__host=user.participant_id))
+
+
+def _open_to(user: User, *, now: datetime) -> Q:
+    """Of its company's bids, a user whom the operator let in reads only some while they are sealed."""
+    return Q(delivery_date__lt=rules.first_open_date(now)) | user.knowable(
+        sealed_at="recorded_at", sent_by="recorded_by"
+    )
 
 
 def own_bids(bidder: Participant) -> QuerySet[Bid]:
-    """For the bidder's own pages: all it has sent, newest first."""
+    """All that a bidder has sent, newest first. Pages use `readable_receipts`, which minds who is reading."""
     return Bid.objects.filter(participant=bidder).order_by("-received_at", "-id")
 
 
 def readable_receipts(user: User, *, now: datetime) -> QuerySet[Bid]:
     """A receipt is for its bidder and, after the cut-off, for staff. A host utility has the Bid Summary instead."""
-    return own_bids(user.participant) if user.participant else readable_bids(user, now=now)
+    return (
+        own_bids(user.participant).filter(_open_to(user, now=now)) if user.participant else readable_bids(user, now=now)
+    )
 
 
 def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple[Bid, bool]]:
@@ -81,10 +91,27 @@ def standing_bids(bids: QuerySet[Bid]) -> list[Bid]:
 
 
 def standing_bid(bidder: Participant, delivery_date: date) -> Bid | None:
-    """For the bidder's own pages."""
+    """Whoever is reading. Pages use `readable_standing`."""
     return next(iter(standing_bids(own_bids(bidder).filter(delivery_date=delivery_date))), None)
 
 
 def standing_by_date(bidder: Participant, *, since: date) -> dict[date, Bid]:
-    """For the bidder's own pages: the bid that stands, or was counted, on each delivery date from this one on."""
+    """Return the bid that stands, or was counted, on each delivery date from this one on."""
     return {bid.delivery_date: bid for bid in standing_bids(own_bids(bidder).filter(delivery_date__gte=since))}
+
+
+def readable_standing(user: User, *, since: date, now: datetime) -> dict[date, Bid]:
+    """For the bidder's own pages: `standing_by_date`, less the sealed bids that this user may not read."""
+    standing = standing_by_date(user.participant, since=since) if user.participant else {}
+    return {day: bid for day, bid in standing.items() if _is_open_to(user, bid, now=now)}
+
+
+def readable_standing_bid(user: User, delivery_date: date, *, now: datetime) -> Bid | None:
+    """For the bidder's own pages: `standing_bid`, unless this user may not read it yet."""
+    bid = standing_bid(user.participant, delivery_date) if user.participant else None
+    return bid if bid and _is_open_to(user, bid, now=now) else None
+
+
+def _is_open_to(user: User, bid: Bid, *, now: datetime) -> bool:
+    is_unsealed = bid.delivery_date < rules.first_open_date(now)
+    return is_unsealed or user.may_know(sealed_at=bid.recorded_at, sent_by_id=bid.recorded_by_id)

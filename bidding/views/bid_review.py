@@ -5,11 +5,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from accounts.models import Participant
+from accounts.models import Participant, User
 from bidding.models import Bid, BulletinHour
 from bidding.rules import bids as rules
 from bidding.rules.bids import BidHour, Entitlement, Flaw
-from bidding.selectors.bids import standing_by_date
+from bidding.selectors.bids import readable_standing
 from bidding.selectors.bulletins import entitlements
 from bidding.selectors.credit import available_credit
 from bidding.selectors.floors import OfferedDay, offered_week
@@ -43,11 +43,11 @@ class Row:
         return [name for name, _ in self.errors]
 
 
-def review(form: BidForm, bidder: Participant, *, now: datetime) -> dict[str, Any]:
+def review(form: BidForm, bidder: Participant, *, reader: User, now: datetime) -> dict[str, Any]:
     """Return the context of the form's rows and of the summary beside them."""
     day, dates, hours = form.delivery_date, form.delivery_dates, form.hours
     week = offered_week(bidder.grid_id, now=now)
-    standing = standing_by_date(bidder, since=min(day, rules.first_open_date(now)))
+    standing = readable_standing(reader, since=min(day, rules.first_open_date(now)), now=now)
     entitled = {each: entitlements([bidder], each, at=now)[bidder.pk] for each in dates}
     rows = _rows(form, week.get(day), entitled[day])
     unreadable = [row.hour for row in rows if form.has_error(f"price_{row.hour}") or form.has_error(f"kw_{row.hour}")]

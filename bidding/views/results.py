@@ -24,7 +24,7 @@ def results(request: SignedInRequest) -> HttpResponse:
     context = day_context(day, now=now)
     # Read first: the auction commits whole, so once it is seen all its rows are.
     auction = Auction.objects.filter(delivery_date=day).first()
-    stands = bids.standing_bid(bidder, day)
+    stands = bids.readable_standing_bid(request.user, day, now=now)
     grid_id = stands.grid_id if stands else bidder.grid_id
     context |= {"stands": shown(stands), "was_offered": was_offered(grid_id, day)}
     if auction:

@@ -80,10 +80,10 @@ def test_a_reset_lasts_two_hours_is_limited_and_says_nothing_of_who_exists(clien
     assert not passwords.live_links(secret, now=end + SECOND)
 
 
-def test_staff_land_on_today_and_a_changed_password_cancels_open_links(client, officer, trader):
+def test_staff_go_on_to_their_second_factor_and_a_changed_password_cancels_open_links(client, officer, trader):
     secret = secret_in(users.send_new_link(trader, by=officer, now=START))
 
-    assert client.post("/sign-in/", {"username": "OFFICER", "password": PASSWORD}).url == "/admin/"
+    assert client.post("/sign-in/", {"username": "OFFICER", "password": PASSWORD}).url == "/sign-in/code/"
     assert client.post("/sign-in/", {"username": "steel", "password": PASSWORD}).url == "/"
     assert client.post("/password/", {"old_password": PASSWORD, **NEW}).url == "/"
     assert not passwords.live_links(secret, now=START)
