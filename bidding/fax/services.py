@@ -153,7 +153,7 @@ def _receipt_text(bid: Bid) -> str:
         "\n".join([VERDICTS[Verdict(bid.verdict)], *bid.reasons]),
         figures and f"As keyed in:\n{figures}",
         "If this differs from your fax, tell us at once.",
-        f"Receipt {bid.receipt}",
+        f"Receipt {bid.receipt}\nDigest {bid.receipt_digest}",
     ]
     return "\n\n".join(filter(None, paragraphs))
 

@@ -23,6 +23,7 @@ menu.register(menu.Entry(30, "My bids", "my_bids", is_bidder))
 menu.register(menu.Entry(40, "Results", "results", is_bidder))
 menu.register(menu.Entry(45, "Awards", "awards", monitors_awards))
 menu.register(menu.Entry(47, "Bid Summary", "bid_summary", reads_bid_summary))
+menu.register(menu.Entry(48, "Bid chains", "bid_chains", reads_bid_summary))
 
 
 @fills("home", "bidding/home_bidder.html", place=10)

@@ -4,10 +4,12 @@ import uuid
 from datetime import datetime
 from decimal import Decimal
 
+from django.contrib.postgres.functions import RandomUUID
 from django.db import models
 
 from accounts.models import Grid, Participant, User
 from bidding.rules.bids import BidHour, BidStatus, Channel, Verdict, cut_off_at
+from bidding.rules.chain import digest_of, receipt_text
 from core.fields import ExactEncoder, append_only
 
 
@@ -30,6 +32,8 @@ class Bid(models.Model):
     lines = models.JSONField(encoder=ExactEncoder, help_text="Hour, price and kW of each hour. None in a cancellation.")
     verdict = models.CharField(max_length=15, choices=[(each.value, each.value.title()) for each in Verdict])
     reasons = models.JSONField(default=list)
+    salt = models.UUIDField(default=uuid.uuid4, db_default=RandomUUID(), editable=False)
+    digest = models.CharField(max_length=64, db_default="", help_text="Blank on a receipt given before they had one.")
 
     status: BidStatus
 
@@ -43,6 +47,25 @@ class Bid(models.Model):
     @property
     def hours(self) -> list[BidHour]:
         return [BidHour(hour, Decimal(price), Decimal(kw)) for hour, price, kw in self.lines]
+
+    @property
+    def text(self) -> str:
+        """What the digest is taken of."""
+        return receipt_text(
+            salt=self.salt,
+            receipt=self.receipt,
+            bidder_code=self.participant.code,
+            delivery_date=self.delivery_date,
+            channel=self.channel,
+            received_at=self.received_at,
+            verdict=self.verdict,
+            reasons=self.reasons,
+            hours=self.hours,
+        )
+
+    @property
+    def receipt_digest(self) -> str:
+        return self.digest or digest_of(self.text)
 
     @property
     def cut_off_at(self) -> datetime:

@@ -5,24 +5,32 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from bidding.models import Auction, Bid, Clearing, Outcome
+from bidding.models import Auction, Bid, Chain, Clearing, Outcome
 from bidding.rules.auction import Award, Offer, clear_hour
 from bidding.rules.bids import bidder_flaws, cut_off_at, hour_flaws
 from bidding.selectors.bids import standing_bids
 from bidding.selectors.bulletins import entitlements, published_hours
 from bidding.services.bids import lock_delivery_date
+from bidding.services.chains import link_receipts
 from core import dated
 from core.errors import RefusedError
 from core.hours import format_moment
 
 
 @transaction.atomic
+def publish_chain(*, delivery_date: date, now: datetime) -> Chain:
+    """Wait for the bids under way, close the date to any more, and publish the head of its receipts' chain."""
+    if now < (closed_at := cut_off_at(delivery_date)):
+        raise RefusedError(f"Bids are sealed until {format_moment(closed_at)}.")
+    lock_delivery_date(delivery_date, shared=False)
+    return link_receipts(delivery_date=delivery_date, now=now)
+
+
+@transaction.atomic
 def clear_auction(*, delivery_date: date, now: datetime) -> Auction:
     """Give every hour of every counted bid its outcome (IRR 7). Clearing a date again changes nothing."""
     closed_at = cut_off_at(delivery_date)
-    if now < closed_at:
-        raise RefusedError(f"Bids are sealed until {format_moment(closed_at)}.")
-    lock_delivery_date(delivery_date, shared=False)
+    publish_chain(delivery_date=delivery_date, now=now)  # its lock is held until the results commit
     if auction := Auction.objects.filter(delivery_date=delivery_date).first():
         return auction
     when_full = dated.value_on("auction_when_full", delivery_date)

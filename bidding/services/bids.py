@@ -10,11 +10,13 @@ from datetime import date, datetime
 from django.db import transaction
 
 from accounts.models import Participant, User
-from bidding.models import Auction, Bid
+from bidding.models import Bid, Chain
 from bidding.rules import bids as rules
 from bidding.rules.bids import BidHour, Channel, Verdict
+from bidding.rules.chain import digest_of
 from bidding.selectors.bids import with_status
 from bidding.selectors.bulletins import entitlements
+from bidding.services.chains import link_late
 from core import clock
 from core.errors import RefusedError
 from core.fields import as_json
@@ -56,8 +58,12 @@ def submit_bid(
     lines = as_json(sorted(hours))
     bid = Bid.objects.filter(participant=bidder, delivery_date=delivery_date).last() if form_key else None
     if not (bid and bid.form_key == form_key and bid.lines == lines):
-        verdict, reasons = _judge(bidder, delivery_date, hours, channel=channel, received_at=received_at, now=now)
-        bid = Bid.objects.create(
+        chain = Chain.objects.filter(delivery_date=delivery_date).first()
+        is_closed = chain is not None or now > rules.cut_off_at(delivery_date)
+        verdict, reasons = _judge(
+            bidder, delivery_date, hours, channel=channel, received_at=received_at, is_closed=is_closed
+        )
+        bid = Bid(
             participant=bidder,
             grid_id=bidder.grid_id,
             delivery_date=delivery_date,
@@ -70,6 +76,10 @@ def submit_bid(
             verdict=verdict,
             reasons=reasons,
         )
+        bid.digest = digest_of(bid.text)
+        bid.save()
+        if chain:
+            link_late(chain, bid)
     return with_status([bid], now=now)[0]
 
 
@@ -90,7 +100,7 @@ def _judge(
     *,
     channel: str,
     received_at: datetime,
-    now: datetime,
+    is_closed: bool,
 ) -> tuple[Verdict, list[str]]:
     """Apply ruling E3's checks in its order."""
     cut_off_at = rules.cut_off_at(delivery_date, channel)
@@ -98,7 +108,7 @@ def _judge(
         clause = "5j" if channel == Channel.FAX else "5h"
         return Verdict.LATE, [f"Received after the cut-off of {format_moment(cut_off_at)} (IRR {clause})."]
     # A fax keyed in once the bids are unsealed, or a bid stamped by a host whose clock lags the auction's.
-    if now > rules.cut_off_at(delivery_date) or Auction.objects.filter(delivery_date=delivery_date).exists():
+    if is_closed:
         return Verdict.LATE, ["Recorded after the auction for this date had closed (IRR 5g)."]
     if not hours:
         return Verdict.CANCELLATION, []

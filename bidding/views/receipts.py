@@ -9,6 +9,7 @@ from accounts.access import anyone_signed_in, company_of, is_bidder, portal_page
 from accounts.attachments import attachments_of
 from bidding.rules.bids import cut_off_at, first_open_date, most_cost, open_dates
 from bidding.selectors.bids import own_bids, readable_receipts, standing_bid, standing_by_date, with_status
+from bidding.selectors.chains import proof_of
 from bidding.views.display import Shown, day_context, shown
 from core import clock
 from core.web import SignedInRequest, date_from, paginate
@@ -55,6 +56,7 @@ def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
         **day_context(day, now=now),
         "bid": bid,
         "shown": Shown(bid),
+        "proof": proof_of(bid, now=now),
         "lines": [(each, most_cost([each])) for each in bid.hours],
         "stands": shown(standing_bid(bid.participant, day)),
         "is_own": request.user.participant_id == bid.participant_id,
