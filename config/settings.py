@@ -70,6 +70,7 @@ INSTALLED_APPS = [
     "prudential",
     "api",
     "operations",
+    "operations.audit",
 ]
 
 MIDDLEWARE = [

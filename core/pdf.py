@@ -7,8 +7,15 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+from django.conf import settings
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
+from django.urls import reverse
+
+from core import clock
+from core.models import Seal
+from core.models.files import digest
+from core.seals import new_code
 
 # Relative addresses in a document resolve against this; it stands for the static files, not for a real folder.
 STATIC_BASE_URL = "file:///static/"
@@ -16,8 +23,24 @@ STYLESHEETS = ("tuos/css/tokens.css", "tuos/css/pdf.css")
 
 
 def render_pdf(template_name: str, context: Mapping[str, Any]) -> bytes:
-    """Render a template that extends `pdf/base.html`."""
-    return _printer().write(render_to_string(template_name, dict(context)))
+    """Render a template that extends `pdf/base.html`.
+
+    Whatever is printed in an issuer's name carries a code on every page, and its digest is recorded under that code.
+    """
+    if "issuer_name" not in context:
+        return _printer().write(render_to_string(template_name, dict(context)))
+    seal = Seal(
+        code=new_code(),
+        title=context["title"],
+        number=context.get("number", ""),
+        issuer_name=context["issuer_name"],
+        printed_at=clock.now(),
+    )
+    marks = {"seal_code": seal.code, "seal_address": settings.BASE_URL + reverse("verify_document")}
+    content = _printer().write(render_to_string(template_name, {**context, **marks}))
+    seal.sha256 = digest(content)
+    seal.save()
+    return content
 
 
 def static_file(url: str) -> Path:

@@ -4,6 +4,7 @@ from core.models.approvals import Approval
 from core.models.duties import DutyRecord, Mail
 from core.models.files import LargeFile, StoredFile, Upload
 from core.models.history import HistoryItem, TrailEntry
+from core.models.seals import Seal
 from core.models.setup import CalendarYear, Counter, DemoClock, Holiday, Operator, Setting
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "LargeFile",
     "Mail",
     "Operator",
+    "Seal",
     "Setting",
     "StoredFile",
     "TrailEntry",

@@ -27,7 +27,7 @@ class StoredFile(models.Model):
     name = models.CharField(max_length=200)
     content = models.BinaryField()
     size_bytes = models.PositiveBigIntegerField()
-    sha256 = models.CharField(max_length=64)
+    sha256 = models.CharField(max_length=64, db_index=True)
 
     objects = StoredFileManager()
 

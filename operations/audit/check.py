@@ -1,7 +1,7 @@
 """What a check is, and what it can say."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
@@ -30,3 +30,21 @@ class Check:
     examine: Callable[[Sequence[int]], Iterable[Finding]]
     rows: Callable[[], QuerySet[Any]] | None = None
     batch: int = 1
+
+
+@dataclass
+class Result:
+    """One check's outcome. The next timed audit goes on from `newest` among new rows and `resume` among old ones."""
+
+    name: str
+    title: str
+    total: int | None = None
+    examined: int = 0
+    found: int = 0
+    findings: list[Finding] = field(default_factory=list)
+    newest: int = 0
+    resume: int = 0
+
+    @property
+    def unlisted(self) -> int:
+        return self.found - len(self.findings)

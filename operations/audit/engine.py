@@ -4,15 +4,15 @@ import logging
 import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import QuerySet
 
-from operations.audit.check import Check, Finding
-from operations.audit.checks import auctions, files, ledger, numbering, runs, triggers
+from operations.audit.check import Check, Finding, Result
+from operations.audit.checks import auctions, bills, chains, files, ledger, numbering, runs, triggers
 
 logger = logging.getLogger(__name__)
 
@@ -22,10 +22,13 @@ CHECKS = (
     ledger.DOCUMENTS,
     ledger.PAYMENTS,
     numbering.NUMBERING,
+    chains.CHAINS,
     auctions.AWARDS,
     files.FILES,
+    files.SEALS,
     files.LARGE_FILES,
     runs.RUNS,
+    bills.BILLS,
 )
 MOST_FINDINGS = 200  # kept of each check; the rest are counted
 
@@ -35,20 +38,6 @@ class Allowance(NamedTuple):
 
     new_seconds: float
     old_seconds: float
-
-
-@dataclass
-class Result:
-    """One check's outcome. The next timed audit goes on from `newest` among new rows and `resume` among old ones."""
-
-    name: str
-    title: str
-    total: int | None = None
-    examined: int = 0
-    found: int = 0
-    findings: list[Finding] = field(default_factory=list)
-    newest: int = 0
-    resume: int = 0
 
 
 @dataclass(frozen=True)

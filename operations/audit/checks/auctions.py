@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from bidding.models import Auction, Bid, BulletinHour, Clearing, Outcome
+from bidding.models import Auction, Bid, BulletinHour, Chain, Clearing, Outcome
 from bidding.rules.auction import Award, Offer, clear_hour
 from bidding.rules.bids import Flaw
 from bidding.selectors.bids import standing_bids
@@ -13,6 +13,11 @@ from operations.audit.check import Check, Finding
 
 def _awards(keys: Sequence[int]) -> Iterator[Finding]:
     for auction in Auction.objects.filter(pk__in=keys):
+        day = auction.delivery_date
+        # Receipts from before there were chains have no digest, and a duty links them in its own time.
+        to_link = Bid.objects.filter(delivery_date=day, recorded_at__lte=auction.cleared_at).exclude(digest="")
+        if to_link.exists() and not Chain.objects.filter(delivery_date=day).exists():
+            yield Finding(str(auction), "The chain of its receipts is missing.", auction.pk)
         yield from (Finding(str(auction), problem, auction.pk) for problem in _clear_again(auction))
 
 

@@ -4,9 +4,9 @@ import hashlib
 import zlib
 from collections.abc import Iterator, Sequence
 
-from django.db.models import CharField, F, Func, IntegerField
+from django.db.models import CharField, Exists, F, Func, IntegerField, OuterRef, QuerySet
 
-from core.models import LargeFile, StoredFile
+from core.models import LargeFile, Seal, StoredFile
 from core.models.files import Chunk
 from operations.audit.check import Check, Finding
 
@@ -23,6 +23,17 @@ def _files(keys: Sequence[int]) -> Iterator[Finding]:
         yield Finding(f"File {name}", ALTERED, pk)
 
 
+def _numbered_seals() -> QuerySet[Seal]:
+    return Seal.objects.exclude(number="")
+
+
+def _seals(keys: Sequence[int]) -> Iterator[Finding]:
+    """This catches a PDF that was changed together with its own digest, or removed."""
+    stored = StoredFile.objects.filter(sha256=OuterRef("sha256"))
+    for seal in Seal.objects.filter(~Exists(stored), pk__in=keys).order_by("pk"):
+        yield Finding(str(seal), "No stored PDF is the one that its verification code stands for.", seal.pk)
+
+
 def _large_files(keys: Sequence[int]) -> Iterator[Finding]:
     for file in LargeFile.objects.filter(pk__in=keys):
         hashed = hashlib.sha256()
@@ -37,4 +48,5 @@ def _large_files(keys: Sequence[int]) -> Iterator[Finding]:
 
 
 FILES = Check("files", "Stored PDFs and files", _files, StoredFile.objects.all, batch=200)
+SEALS = Check("codes", "PDFs against their verification codes", _seals, _numbered_seals, batch=2000)
 LARGE_FILES = Check("large-files", "Flow-back files", _large_files, LargeFile.objects.all)

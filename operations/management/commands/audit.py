@@ -5,7 +5,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from operations.audit.engine import CHECKS, Result, audit
+from operations.audit.check import Result
+from operations.audit.engine import CHECKS, audit
 
 
 class Command(BaseCommand):
@@ -41,6 +42,6 @@ class Command(BaseCommand):
         self.stdout.write(f"{'FAULT' if result.found else 'ok':<6}{result.title}{count}")
         for finding in result.findings:
             self.stdout.write(f"        {' '.join(str(finding).split())}")
-        if more := result.found - len(result.findings):
-            self.stdout.write(f"        and {more:,} more")
+        if result.unlisted:
+            self.stdout.write(f"        and {result.unlisted:,} more")
         self.stdout.flush()
