@@ -3,13 +3,14 @@
 import argparse
 import difflib
 import os
+import re
 import signal
 import subprocess
 import sys
-import warnings
 from pathlib import Path
 
-from operations.stack import StackError, folders, pdf_libraries, postgres, say, servers, site
+from operations.stack import StackError, folders, installation, pdf_libraries, say, servers, site
+from operations.stack.installation import ROOT
 from operations.stack.processes import on_stop_signals
 
 HELP = """\
@@ -20,6 +21,9 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos createsuperuser                    make its first administrator
   ./tuos sftp [--port N] [--bind ADDRESS]   serve SFTP for it (or: serve --sftp-port N)
   ./tuos load ...                           load data files into it
+  ./tuos backup [PATH] [--keep N]           write its database and files to one file
+  ./tuos restore FILE                       bring a backup back, into an empty place
+  ./tuos web [--port N] [--bind ADDRESS]    run its web server alone, as a service
   ./tuos replay FOLDER --until TIME --out FOLDER
                                             recompute a market from files, in a throw-away database
   ./tuos flowback FILE --amount PESOS --out FILE
@@ -31,53 +35,89 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos COMMAND --help                     explain one command
   ./tuos help                               list every command
 
-Data is kept in {home} (set TUOS_HOME to change that). See docs/running.md."""
+Data is kept in {home} (set TUOS_HOME to change that). See {manual}."""
 HELP_OPTIONS = {"-h", "--help"}
-NEED_NO_DATABASE = {"flowback", "help", "version", "--version", "check", "makemigrations", "startapp", "findstatic"}
+OWN_COMMANDS = ("demo", "serve", "web", "backup", "restore")
+NEED_A_CHECKOUT = {"test": "tests", "bench": "benchmarks"}
+PRINT_PDFS = {"demo", "serve", "web", "worker", "replay"}
+NEED_NO_DATABASE = {"flowback", "help", "check", "makemigrations", "startapp", "findstatic"}
 
 
 def main(argv: list[str]) -> int:
     on_demo = argv[:1] == ["--demo"]
     command, *arguments = argv[on_demo:] or ["--help"]
+    if command == "help" and arguments[:1] and arguments[0] in OWN_COMMANDS:
+        command, arguments = arguments[0], ["--help"]
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     pdf_libraries.show_homebrew_to_loader()
     on_stop_signals(_interrupt)
     try:
-        match command:
-            case "-h" | "--help":
-                print(HELP.format(home=folders.home()))
-            case "demo" | "serve" | "test" | "bench" if on_demo:
-                raise StackError(f"--demo does not go with {command}. To run the demo: ./tuos demo")
-            case "demo":
-                _demo(arguments)
-            case "serve":
-                _serve(arguments)
-            case "test":
-                return _test(arguments)
-            case "bench":
-                return _bench(arguments)
-            case _:
-                _django_command(command, arguments, on_demo=on_demo)
+        _check_fitness(command, on_demo=on_demo)
+        return _run(command, arguments, on_demo=on_demo)
     except StackError as error:
         say(f"tuos: {error}")
         return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+
+
+def _check_fitness(command: str, *, on_demo: bool) -> None:
+    if on_demo and command in ("demo", "serve", "web", "test", "bench"):
+        raise StackError(f"--demo does not go with {command}. To run the demo: {installation.command()} demo")
+    if command in NEED_A_CHECKOUT and not (ROOT / NEED_A_CHECKOUT[command]).is_dir():
+        raise StackError(
+            f"The {NEED_A_CHECKOUT[command]} are not part of the installed package. "
+            f"Clone the repository, and run ./tuos {command} there."
+        )
+    if command in PRINT_PDFS and not installation.is_checkout():
+        pdf_libraries.warn_if_absent()
+
+
+def _run(command: str, arguments: list[str], *, on_demo: bool) -> int:
+    match command:
+        case "-h" | "--help":
+            _help()
+        case "version" | "--version":
+            print(f"Tuos {installation.release()}")
+        case "demo":
+            _demo(arguments)
+        case "serve":
+            _serve(arguments)
+        case "web":
+            _web(arguments)
+        case "backup" | "restore":
+            from operations.backup import commands
+
+            getattr(commands, command)(arguments, folder=_enter(on_demo=on_demo), is_demo=on_demo)
+        case "test":
+            return _test(arguments)
+        case "bench":
+            return _bench(arguments)
+        case _:
+            if command == "help" and not arguments:
+                _help()
+            _django_command(command, arguments, on_demo=on_demo)
     return 0
+
+
+def _help() -> None:
+    """Put the command as typed in the place of `./tuos`, and move the lines that run on to match."""
+    name = installation.command()
+    text = re.sub(r"(?m)^ {44}", " " * (44 + len(name) - len("./tuos")), HELP).replace("./tuos", "{name}")
+    print(text.format(name=name, home=folders.home(), manual=installation.manual("running.md")), flush=True)
 
 
 def _demo(arguments: list[str]) -> None:
     parser = _site_parser("demo", "Run a fictional market on this machine only.")
     parser.add_argument("--reset", action="store_true", help="erase the demo's data and start afresh")
     options = parser.parse_args(arguments)
-    site.run(
-        folder=_enter_demo(), bind="127.0.0.1", port=options.port, setup_commands=["fill_demo"], reset=options.reset
-    )
+    folder = _enter(on_demo=True)
+    site.run(folder=folder, bind="127.0.0.1", port=options.port, setup_commands=["fill_demo"], reset=options.reset)
 
 
 def _serve(arguments: list[str]) -> None:
     parser = _site_parser("serve", "Run your own market, on embedded servers or those in DATABASE_URL and REDIS_URL.")
-    parser.add_argument("--bind", default="127.0.0.1", metavar="ADDRESS", help="where to listen (default: %(default)s)")
+    _add_bind(parser)
     parser.add_argument(
         "--sftp-port",
         type=_port,
@@ -92,15 +132,35 @@ def _serve(arguments: list[str]) -> None:
         help="where SFTP listens (default: %(default)s)",
     )
     options = parser.parse_args(arguments)
-    if options.bind.count(":") == 1:
-        parser.error("--bind takes only the address; give the port with --port")
     servers.forget("TUOS_DEMO", "TUOS_THROWAWAY")
     sftp = None if options.sftp_port is None else (options.sftp_bind, options.sftp_port)
     site.run(folder=folders.home() / "serve", bind=options.bind, port=options.port, setup_commands=[], sftp=sftp)
 
 
+def _web(arguments: list[str]) -> None:
+    description = "Run the web server alone, on the servers in DATABASE_URL and REDIS_URL. It migrates nothing."
+    parser = argparse.ArgumentParser(prog=f"{installation.command()} web", description=description)
+    parser.add_argument("--port", type=_port, default=site.FIRST_PORT, help="default: %(default)s")
+    _add_bind(parser)
+    options = parser.parse_args(arguments)
+    servers.forget("TUOS_DEMO", "TUOS_THROWAWAY")
+    site.run_web(folder=folders.home() / "serve", bind=options.bind, port=options.port)
+
+
+def _add_bind(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--bind", type=_address, default="127.0.0.1", metavar="ADDRESS", help="where to listen (default: %(default)s)"
+    )
+
+
+def _address(text: str) -> str:
+    if text.count(":") == 1:
+        raise argparse.ArgumentTypeError("give only the address here, and the port with --port")
+    return text
+
+
 def _site_parser(command: str, description: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog=f"tuos {command}", description=description)
+    parser = argparse.ArgumentParser(prog=f"{installation.command()} {command}", description=description)
     parser.add_argument("--port", type=_port, help=f"default: the first free one from {site.FIRST_PORT}")
     return parser
 
@@ -111,7 +171,10 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _enter_demo() -> Path:
+def _enter(*, on_demo: bool) -> Path:
+    """Return the data folder of the demo or of the live market."""
+    if not on_demo:
+        return folders.home() / "serve"
     servers.forget_live_settings()
     os.environ["TUOS_DEMO"] = "1"
     return folders.home() / "demo"
@@ -121,7 +184,7 @@ def _test(arguments: list[str]) -> int:
     import pytest
 
     if not any(os.path.exists(argument.partition("::")[0]) for argument in arguments):  # noqa: PTH110
-        os.chdir(servers.ROOT)
+        os.chdir(ROOT)
     on_stop_signals(signal.default_int_handler)  # pytest takes SystemExit for one test's failure and carries on
     servers.forget("TUOS_BASE_URL", "ALLOWED_HOSTS", "DEFAULT_FROM_EMAIL")
     with servers.throwaway():
@@ -135,10 +198,10 @@ def _bench(arguments: list[str]) -> int:
 
 
 def _django_command(command: str, arguments: list[str], *, on_demo: bool) -> None:
-    folder = _enter_demo() if on_demo else folders.home() / "serve"
+    folder = _enter(on_demo=on_demo)
     needs_database = command not in NEED_NO_DATABASE or any(word.startswith("--database") for word in arguments)
     if not needs_database or HELP_OPTIONS.intersection(arguments):
-        _do_without_servers()
+        servers.do_without()
         _run_django(command, *arguments)
     elif command == "replay":
         with servers.throwaway():
@@ -152,29 +215,17 @@ def _django_command(command: str, arguments: list[str], *, on_demo: bool) -> Non
             _run_django(command, *arguments)
 
 
-def _do_without_servers() -> None:
-    """Give the settings addresses at which nothing can answer."""
-    stand_ins = {
-        "DATABASE_URL": postgres.url(Path(os.devnull)),
-        "REDIS_URL": f"unix://{os.devnull}",
-        "SECRET_KEY": folders.new_secret_key(),
-    }
-    if "DATABASE_URL" in servers.missing():
-        warnings.filterwarnings("ignore", message="Got an error checking a consistent migration history")
-    os.environ.update({name: value for name, value in stand_ins.items() if not os.environ.get(name)})
-
-
 def _refuse_unknown(command: str) -> None:
     """Catch a mistyped command before a database is made for it. Settings load once, so another process looks."""
     listing = subprocess.run(
-        [sys.executable, str(servers.ROOT / "manage.py"), "help", "--commands"],
+        [sys.executable, str(ROOT / "manage.py"), "help", "--commands"],
         capture_output=True,
         text=True,
         check=False,
     )
     if listing.returncode == 0 and command not in (known := listing.stdout.split()):
-        guesses = difflib.get_close_matches(command, [*known, "demo", "serve"], n=1)
-        advice = f"Did you mean {guesses[0]}?" if guesses else "./tuos help lists them all."
+        guesses = difflib.get_close_matches(command, [*known, *OWN_COMMANDS], n=1)
+        advice = f"Did you mean {guesses[0]}?" if guesses else f"{installation.command()} help lists them all."
         raise StackError(f"There is no command {command!r}. {advice}")
 
 

@@ -34,7 +34,7 @@ def package_folder(name: str) -> Path:
     """Find an installed package without importing it: only the programs inside are wanted."""
     spec = importlib.util.find_spec(name)
     if spec is None or spec.origin is None:
-        raise StackError(f"The package {name} is not installed. Start Tuos with ./tuos, which installs it.")
+        raise StackError(f"The package {name} is not installed. Install Tuos again, with its dependencies.")
     return Path(spec.origin).resolve().parent
 
 

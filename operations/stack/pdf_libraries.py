@@ -1,5 +1,6 @@
 """Install the system libraries that draw PDFs, or print the line that does. `./tuos` runs this file on first use."""
 
+import ctypes.util
 import os
 import shutil
 import subprocess
@@ -24,19 +25,31 @@ def show_homebrew_to_loader() -> None:
         os.environ.setdefault("DYLD_FALLBACK_LIBRARY_PATH", "/opt/homebrew/lib:/usr/local/lib:/usr/lib")
 
 
+def _package_manager() -> str | None:
+    return next((name for name in INSTALL_LINES if shutil.which(name)), None)
+
+
+def advice() -> str:
+    if manager := _package_manager():
+        return f"PDF statements need some system libraries. Install them with:\n    {INSTALL_LINES[manager]}"
+    return "PDF statements need Pango and the DejaVu fonts. Install them with this system's package manager."
+
+
+def warn_if_absent() -> None:
+    """For an installed wheel, which has no first use at which to install them. Asking the loader is the quick way."""
+    if not ctypes.util.find_library("pangoft2-1.0") and not present():
+        print(advice(), file=sys.stderr)
+
+
 def main() -> None:
     show_homebrew_to_loader()
     if present():
         return
-    manager = next((name for name in INSTALL_LINES if shutil.which(name)), None)
-    if manager is None:
-        print("PDF statements need Pango and the DejaVu fonts. Install them with this system's package manager.")
-        return
-    line = INSTALL_LINES[manager]
-    if os.geteuid() == 0 or manager == "brew":
+    manager = _package_manager()
+    if manager and (os.geteuid() == 0 or manager == "brew"):
         print("Installing the PDF libraries.", flush=True)
         subprocess.run(
-            ["sh", "-c", line.replace("sudo ", "")],
+            ["sh", "-c", INSTALL_LINES[manager].replace("sudo ", "")],
             env={**os.environ, "DEBIAN_FRONTEND": "noninteractive"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
@@ -44,7 +57,7 @@ def main() -> None:
         )
         if present():
             return
-    print(f"PDF statements need some system libraries. Install them with:\n    {line}")
+    print(advice())
 
 
 if __name__ == "__main__":

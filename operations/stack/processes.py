@@ -65,6 +65,9 @@ class Supervisor:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
         with uninterrupted(), self.afterwards:
             stop_recorded(self.records)
             for child in self.children.values():

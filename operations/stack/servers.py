@@ -8,13 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from operations.stack import StackError, folders, postgres, say, valkey
+from operations.stack.installation import ROOT
 from operations.stack.processes import Supervisor, uninterrupted, write_whole
 
-ROOT = Path(__file__).resolve().parents[2]
 STARTERS = {"DATABASE_URL": postgres.start, "REDIS_URL": valkey.start}
 ATTACH_SECONDS = 600
 
@@ -31,6 +32,18 @@ def forget(*names: str) -> None:
 def forget_live_settings() -> None:
     """Keep a demo, a replay or a test away from the caller's database, queue, key and mail server."""
     forget(*STARTERS, "SECRET_KEY", "EMAIL_URL", "TUOS_DEMO", "TUOS_THROWAWAY")
+
+
+def do_without() -> None:
+    """Give the settings addresses at which nothing can answer."""
+    stand_ins = {
+        "DATABASE_URL": postgres.url(Path(os.devnull)),
+        "REDIS_URL": f"unix://{os.devnull}",
+        "SECRET_KEY": folders.new_secret_key(),
+    }
+    if "DATABASE_URL" in missing():
+        warnings.filterwarnings("ignore", message="Got an error checking a consistent migration history")
+    os.environ.update({name: value for name, value in stand_ins.items() if not os.environ.get(name)})
 
 
 def _forget_libpq_settings() -> None:

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import NoReturn
 
-from operations.stack import StackError, folders, say, servers
+from operations.stack import StackError, folders, installation, say, servers
 from operations.stack.processes import Program, on_stop_signals
 
 FIRST_PORT = 8000
@@ -61,6 +61,19 @@ def run(
             time.sleep(0.2)
 
 
+def run_web(*, folder: Path, bind: str, port: int) -> NoReturn:
+    """Become the web server alone, for a service manager that runs the other parts itself."""
+    if absent := servers.missing():
+        raise StackError(f"Set {' and '.join(absent)}. To run on embedded servers: {installation.command()} serve")
+    servers.export_secret_key(folder)
+    listener = listen(bind=bind, port=port)
+    listener.set_inheritable(True)
+    say(f"The web server is on {bind}, port {listener.getsockname()[1]}.")
+    program = web_program(listener)
+    os.chdir(installation.ROOT)
+    os.execve(sys.executable, list(program.argv), program.env or {})
+
+
 def listen(*, bind: str, port: int | None, option: str = "--port") -> socket.socket:
     """Take the port now and hand it to gunicorn later: nobody else gets it meanwhile, and a restart refuses nobody."""
     family = socket.AF_INET6 if ":" in bind else socket.AF_INET
@@ -91,7 +104,7 @@ def _python(name: str, arguments: list[str], *, pass_fds: tuple[int, ...] = ()) 
         name=name,
         argv=[sys.executable, "-m", *arguments],
         env={**os.environ, "PYTHONUNBUFFERED": "1"},
-        cwd=servers.ROOT,
+        cwd=installation.ROOT,
         pass_fds=pass_fds,
     )
 

@@ -14,7 +14,8 @@ from urllib.request import ProxyHandler, build_opener
 import psutil
 import pytest
 
-from operations.stack import folders, servers
+from operations.stack import folders
+from operations.stack.installation import ROOT
 from operations.stack.processes import is_alive, stop_recorded
 
 SETTINGS = """
@@ -101,9 +102,9 @@ class Project:
 @pytest.fixture
 def project(tmp_path):
     root = tmp_path / "project"
-    shutil.copytree(servers.ROOT / "operations/stack", root / "operations/stack")
+    shutil.copytree(ROOT / "operations/stack", root / "operations/stack")
     for name in ("manage.py", "operations/cli.py"):
-        shutil.copy(servers.ROOT / name, root / name)
+        shutil.copy(ROOT / name, root / name)
     commands = root / "config/management/commands"
     commands.mkdir(parents=True)
     for package in ("config", "operations"):
@@ -212,6 +213,17 @@ def test_a_replay_runs_in_a_database_of_its_own_and_passes_on_its_exit_status(pr
     assert not project.home.exists()
 
 
+def test_the_web_server_runs_alone_on_given_servers_and_stops_when_told(project, tmp_path):
+    assert "Set DATABASE_URL and REDIS_URL" in project.run("web").stderr
+
+    web, port = project.start("web", "--port=0", until=r"port (\d+)\.", SECRET_KEY="k", **callers_servers(tmp_path))
+
+    assert get(f"http://127.0.0.1:{port}") == b"open"
+    web.terminate()
+    assert web.wait() == 0
+    assert not project.home.exists()
+
+
 def test_a_killed_replay_leaves_nothing_behind(project):
     replay, data = project.start("replay", "wait", until=r"1 (\S+) ")
     children = family(replay)
@@ -224,6 +236,8 @@ def test_a_killed_replay_leaves_nothing_behind(project):
 
 def test_help_checks_and_mistyped_commands_make_no_data_folder(project):
     assert "./tuos demo" in project.run().stdout
+    assert "  ../market/tuos demo" in project.run(TUOS_COMMAND="../market/tuos").stdout
+    assert "not part of the installed package" in project.run("bench").stderr
     assert "usage: tuos replay" in project.run("replay", "--help").stdout
     assert project.run("makemigrations", "--check").stderr == ""
     assert "Did you mean demo?" in project.run("dmeo").stderr

@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand
 
 from accounts.models import Role, User
 from operations.demo import cast
+from operations.stack.installation import command
 
 
 class Command(BaseCommand):
@@ -20,4 +21,4 @@ class Command(BaseCommand):
                 company = f", {user.participant.name}" if user.participant else ""
                 self.stdout.write(f"  {user.username:<11}{user.get_role_display()}{company}")
         elif not User.objects.filter(role=Role.ADMINISTRATOR).exists():
-            self.stdout.write("Nobody can sign in yet. In another terminal, run:  ./tuos createsuperuser")
+            self.stdout.write(f"Nobody can sign in yet. In another terminal, run:  {command()} createsuperuser")
