@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 
 from core import clock
 from core.errors import RefusedError
+from core.uploads import RefusedFileError
 from core.web import SignedInRequest
 
 
@@ -35,6 +36,8 @@ def attempt(form: forms.BaseForm, service: Callable[..., Any], *args: Any, **kwa
             result = service(*args, **kwargs, **form.cleaned_data)
     except RefusedError as refusal:
         form.add_error(None, str(refusal))
+        if isinstance(refusal, RefusedFileError):
+            form.faults_link = refusal.link  # type: ignore[attr-defined]
         return None
     return True if result is None else result
 

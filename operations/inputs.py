@@ -4,7 +4,12 @@ from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from django.core.management.base import CommandError
+
 from core.loading.registry import TABLES, Table, table_for
+from core.sheets import BadFile
+from core.sheets.conventions import DOUBTFUL_DATE
+from core.sheets.limits import too_large
 from operations.replay.engine import InputFile
 
 SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip"}
@@ -20,6 +25,8 @@ def files_under(paths: Iterable[Path]) -> Iterator[Path]:
 
 
 def input_file(table: Table, path: Path) -> InputFile:
+    if path.stat().st_size > table.limits.max_bytes:
+        raise CommandError(f"{path.name}: {too_large(limit_bytes=table.limits.max_bytes)}")
     folder = path.parent / table.folder
     enclosed = files_under([folder]) if table.folder and folder.is_dir() else ()
     return InputFile(table, path.name, path.read_bytes(), {each.name.lower(): each.read_bytes() for each in enclosed})
@@ -37,6 +44,13 @@ def input_files(paths: Iterable[Path]) -> tuple[list[InputFile], list[Path]]:
         else:
             unknown.append(path)
     return known, unknown
+
+
+def explain(error: BadFile) -> str:
+    """Return a file's faults, and the option that answers them if its dates are in doubt."""
+    if any(DOUBTFUL_DATE in fault.cause for fault in error.faults):
+        return f"{error}\nWhich comes first? Say so with --date-order day_first or --date-order month_first."
+    return str(error)
 
 
 def add_date_order(parser: ArgumentParser) -> None:

@@ -4,18 +4,13 @@ import uuid
 
 from django import forms
 
+from accounts.accreditation.files import LIMITS
 from accounts.accreditation.models import Application, ProducerContract
 from accounts.attachments import AttachmentField
 from accounts.forms import CodeField, KilowattField
 from accounts.models import Agreement, Grid, Participant
+from core.uploads import SheetField
 from core.web import DayField
-
-
-class SheetField(AttachmentField):
-    def __init__(self) -> None:
-        super().__init__()
-        self.help_text = "CSV or XLSX, up to 1 MB. It replaces any sent before."
-        self.widget.attrs["accept"] = ".csv,.xlsx"
 
 
 class UtilityField(forms.ModelChoiceField):
@@ -80,7 +75,7 @@ class CategoryForm(ApplicantForm):
 
 
 class SheetForm(forms.Form):
-    file = SheetField()
+    file = SheetField(limits=LIMITS, help_text="It replaces any sent before.")
 
 
 class ContractForm(forms.Form):

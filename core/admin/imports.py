@@ -14,16 +14,18 @@ from core import clock
 from core.actions import Action, offer
 from core.areas import Area
 from core.loading import TABLES, Table, services
-from core.loading.registry import table_for
+from core.loading.registry import MAPPERS, table_for
 from core.models import Approval, Upload
-from core.sheets import Limits, write_csv
-from core.staff import StaffList, render_staff, staff_page
+from core.sheets.blanks import blank_csv, blank_xlsx, faults_csv
+from core.sheets.limits import MEGABYTE, format_size
+from core.staff import StaffList, render_staff, require, staff_page
+from core.uploads import takes_files
 from core.web import SignedInRequest, download
 
 if TYPE_CHECKING:
     from accounts.models import User
 
-MOST_MEGABYTES = Limits().max_bytes // 2**20
+MOST_BYTES = 1024 * MEGABYTE  # in all the files sent at once
 DISCARD = Action("discard", "Discard", services.discard, "Discarded. Nothing was loaded.", tone="danger")
 
 
@@ -40,10 +42,7 @@ class ManyFilesField(forms.FileField):
 
 
 class ImportForm(forms.Form):
-    chosen = ManyFilesField(
-        label="Files",
-        help_text=f"CSV, XLSX, XLS or ODS, up to {MOST_MEGABYTES} MB each. You may choose several at once.",
-    )
+    chosen = ManyFilesField(label="Files")
     date_order = forms.ChoiceField(
         label="A date such as 03/06/2026 means",
         required=False,
@@ -53,6 +52,14 @@ class ImportForm(forms.Form):
     def __init__(self, *args: Any, table: Table | None, allowed: Sequence[Table], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.table, self.allowed = table, allowed
+        field = self.fields["chosen"]
+        field.help_text = (
+            f"CSV, XLSX, XLS or ODS, each {f'up to {table.limits}' if table else 'within the limits of its table'}. "
+            f"You may choose several, up to {format_size(MOST_BYTES)} in all."
+        )
+        field.widget.attrs["data-most-bytes"] = MOST_BYTES
+        if table:
+            field.widget.attrs["data-most-bytes-each"] = table.limits.max_bytes
 
     def clean_chosen(self) -> list[tuple[Table, UploadedFile]]:
         found = []
@@ -62,8 +69,10 @@ class ImportForm(forms.Form):
                 raise forms.ValidationError(f"{file.name} is not named after a table. Choose what it holds, above.")
             if table not in self.allowed:
                 raise forms.ValidationError(f"{file.name}: your role does not cover {table.area.label}.")
-            if file.size > Limits().max_bytes:
-                raise forms.ValidationError(f"{file.name} is larger than {MOST_MEGABYTES} MB. Split it.")
+            if file.size > table.limits.max_bytes:
+                raise forms.ValidationError(
+                    f"{file.name} is larger than {format_size(table.limits.max_bytes)}. Split it."
+                )
             found.append((table, file))
         return sorted(found, key=lambda pair: pair[0].rank)
 
@@ -95,6 +104,7 @@ class UploadList(StaffList):
 
 
 @staff_page("imports/new/", area=Area.SETUP, menu=(60, "Import a file"))
+@takes_files(MOST_BYTES)
 def import_file(request: SignedInRequest) -> HttpResponse:
     allowed = sorted(
         (table for table in TABLES.values() if request.user.can(table.area) and not table.folder),
@@ -126,13 +136,19 @@ def import_file(request: SignedInRequest) -> HttpResponse:
 def import_template(request: SignedInRequest, name: str, layout: int) -> FileResponse:
     if name not in TABLES or layout >= len(TABLES[name].layouts):
         raise Http404
-    return download(f"{name}.csv", write_csv([column.name for column in TABLES[name].layouts[layout].columns], []))
+    if request.GET.get("format") == "xlsx":
+        return download(f"{name}.xlsx", blank_xlsx(TABLES[name].layouts[layout]))
+    return download(f"{name}.csv", blank_csv(TABLES[name].layouts[layout]))
 
 
 @staff_page("imports/<int:pk>/", area=None)
 def upload(request: SignedInRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(readable_uploads(request.user), pk=pk)
     table = TABLES[found.table]
+    if found.state == Upload.State.MAPPING:
+        return redirect(MAPPERS[table.name].page, pk)
+    if "again" in request.POST and (again := _read_again(request, found)):
+        return redirect("admin:upload", again.pk)
     actions = []
     if found.state == Upload.State.PREVIEWED and found.uploaded_by_id == request.user.pk:
         label = "Send for approval" if table.two_officers else "Load this file"
@@ -142,7 +158,20 @@ def upload(request: SignedInRequest, pk: int) -> HttpResponse:
         return panels
     matter = Approval.objects.filter(kind="upload", payload__upload=pk).first()
     context = {"upload": found, "table": table, "panels": panels, "matter": matter}
+    context["mapping"] = MAPPERS[table.name].describe(found.mapping) if found.mapping else []
+    if found.state == Upload.State.FAULTY and request.user.can(table.area) and not table.folder:
+        context |= {"doubtful_date": services.doubtful_date(found), "may_be_mapped": services.may_be_mapped(found)}
     return render_staff(request, "core/upload.html", title=found.name, **context)
+
+
+def _read_again(request: SignedInRequest, faulty: Upload) -> Upload | None:
+    require(request, TABLES[faulty.table].area)
+    answer = request.POST["again"]
+    if answer == "map" and services.may_be_mapped(faulty):
+        return services.read_again(faulty, to_map=True, by=request.user, now=clock.now())
+    if answer in ("day_first", "month_first") and services.doubtful_date(faulty):
+        return services.read_again(faulty, date_order=answer, by=request.user, now=clock.now())
+    return None
 
 
 @staff_page("imports/<int:pk>/file/", area=None)
@@ -154,5 +183,4 @@ def upload_file(request: SignedInRequest, pk: int) -> FileResponse:
 @staff_page("imports/<int:pk>/faults/", area=None)
 def upload_faults(request: SignedInRequest, pk: int) -> FileResponse:
     found = get_object_or_404(readable_uploads(request.user), pk=pk)
-    rows = [(fault.row, fault.column, fault.cause) for fault in services.faults_of(found)]
-    return download(f"faults-{found.pk}.csv", write_csv(("row", "column", "cause"), rows, bom=True))
+    return download(f"faults-{found.pk}.csv", faults_csv(services.faults_of(found)))

@@ -19,6 +19,7 @@ class Mapper:
     page: str  # the staff page on which an upload's columns are mapped
     open: Callable[[bytes, str, Mapping[str, Any]], Sheet]
     load: Callable[[Loading], None]
+    describe: Callable[[Mapping[str, Any]], list[tuple[str, str]]]  # as labels and values
 
 
 @dataclass(frozen=True)

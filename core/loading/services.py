@@ -92,6 +92,7 @@ def read_again(upload: Upload, *, by: "User", now: datetime, date_order: str = "
         sha256=upload.sha256,
         file_id=upload.file_id,
         date_order=date_order,
+        mapping={**upload.mapping, "date_order": date_order} if upload.mapping else {},
         state=State.MAPPING if to_map else State.PREVIEWED,
         uploaded_by=by,
         uploaded_at=now,

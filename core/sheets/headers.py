@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 from core.sheets.cells import BROKEN_ROW, Block, Cell, Grid, NumberedRow, is_empty, tidy
@@ -109,7 +110,7 @@ def _candidates(grid: Grid, layouts: Sequence[Layout]) -> Iterator[Header]:
         if cells is BROKEN_ROW:
             continue
         headings = tuple(map(tidy, cells))
-        keys = [_key(heading) for heading in headings]
+        keys = [_key(heading[:MAX_HEADING_LENGTH]) for heading in headings]
         satisfied = False
         for layout, names in known:
             positions: dict[str, list[int]] = {}
@@ -130,9 +131,10 @@ def _names_by_key(layout: Layout) -> dict[str, str]:
     return {key: name for key, name in names.items() if key}
 
 
+@lru_cache(maxsize=1024)
 def _key(heading: str) -> str:
     """Reduce "PHP per kWh", "₱/kWh" and "php_per_kwh" to the same word."""
-    folded = unicodedata.normalize("NFKC", heading[:MAX_HEADING_LENGTH]).casefold()
+    folded = unicodedata.normalize("NFKC", heading).casefold()
     key = "".join(filter(str.isalnum, _HARMLESS_NOTE.sub("", folded).translate(_SYMBOLS)))
     if numbered := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", folded):
         return numbered[1]

@@ -1,5 +1,5 @@
 """The staff's metering pages. Importing a module registers them."""
 
-from metering.admin import baselines, inspections, meters, prices, tariffs
+from metering.admin import baselines, exports, inspections, meters, prices, tariffs
 
-__all__ = ["baselines", "inspections", "meters", "prices", "tariffs"]
+__all__ = ["baselines", "exports", "inspections", "meters", "prices", "tariffs"]

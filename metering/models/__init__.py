@@ -14,6 +14,7 @@ from metering.models.figures import (
     Revision,
     Tariff,
 )
+from metering.models.mappings import SavedMapping
 from metering.models.meters import Inspection, InstalledMeter, Review
 
 __all__ = [
@@ -31,5 +32,6 @@ __all__ = [
     "Received",
     "Review",
     "Revision",
+    "SavedMapping",
     "Tariff",
 ]

@@ -14,7 +14,7 @@ from core.areas import Area
 from core.hours import HOURS, format_day, format_moment, interval_hour
 from core.loading import Loading, Table, register
 from core.money import plain
-from core.sheets import Layout, Row, columns
+from core.sheets import Column, Layout, Row, columns
 from metering.models import Meter, Reading
 from metering.rules.intervals import HOUR_MINUTES, INTERVAL_MINUTES
 from metering.selectors.meters import Register
@@ -43,9 +43,18 @@ BY_INTERVAL = Layout(
         *OPTIONAL,
     ),
 )
+
+
+def _hour_column(hour: int) -> Column:
+    """All 24 must be there, so times as headings run to 24:00, and are the hours' ends."""
+    forms = ("{}:00", "{}:00:00", "h{}", "he{}", "hour {}")
+    aliases = [form.format(number) for form in forms for number in (hour, f"{hour:02}")]
+    return columns.number(str(hour), blank=True, aliases=aliases, **KWH)
+
+
 BY_DAY = Layout(
     "a row a day",
-    (PARTICIPANT, columns.day("date"), *(columns.number(str(hour), blank=True, **KWH) for hour in HOURS), *OPTIONAL),
+    (PARTICIPANT, columns.day("date"), *map(_hour_column, HOURS), *OPTIONAL),
 )
 
 
@@ -73,12 +82,12 @@ def load_readings(loading: Loading) -> None:
             if row[str(hour)] is not None
         )
     else:
-        intervals = iter(_stamped_intervals(loading, list(rows)))
+        intervals = iter(stamped_intervals(loading, list(rows)))
     with Arrivals(loading) as arrivals:
-        loading.copy(Reading, FIELDS, _records(loading, arrivals, intervals))
+        loading.copy(Reading, FIELDS, records_of(loading, arrivals, intervals))
 
 
-def _records(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]) -> Iterator[tuple[Any, ...]]:
+def records_of(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]) -> Iterator[tuple[Any, ...]]:
     """A row that repeats another is left out; one that contradicts it is a fault, as nothing says which is right."""
     seen: dict[tuple[Any, ...], tuple[int, Decimal]] = {}
     for row, column, who, day, hour, minutes, end_minute in intervals:
@@ -98,7 +107,7 @@ def _records(loading: Loading, arrivals: Arrivals, intervals: Iterator[Interval]
             yield (*key, kwh, moment, loading.upload.pk, row.number)
 
 
-def _stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) -> list[Interval]:
+def stamped_intervals(loading: Loading, rows: list[tuple[Row, Participant]]) -> list[Interval]:
     """Give each stamp its hour, and its length: the longest that fits all of its meter's stamps in the file."""
     stamped = []
     steps: dict[tuple[int, str], int] = defaultdict(lambda: HOUR_MINUTES)

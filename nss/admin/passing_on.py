@@ -14,8 +14,10 @@ from core.actions import Action, attempt, offer
 from core.areas import Area, Market
 from core.fields import MONEY
 from core.money import ZERO
+from core.sheets.blanks import blank_csv
 from core.staff import StaffList, render_staff, staff_page
 from core.templatetags.tuos import day, peso
+from core.uploads import SheetField
 from core.web import DayField, SignedInRequest, paginate
 from core.workflow import history
 from nss.models.obligations import Accumulation
@@ -23,7 +25,7 @@ from nss.rules.returning import distribution_due_date
 from nss.selectors.compliance import totals
 from nss.selectors.obligations import open_standings, readable_obligations, standings
 from nss.services import accumulations, returns
-from nss.views.forms import SHEETS
+from nss.tables import keys
 from nss.views.obligations import obligation_page
 from settlement.runs.forms import PeriodField
 
@@ -55,10 +57,11 @@ class AccumulationForm(forms.Form):
         help_text="The day the rules took effect, or the later day on which the amount fell to be distributed or was "
         "received. The operator has thirty days; a utility or supplier starts in the next billing period.",
     )
-    key_file = forms.FileField(
+    key_file = SheetField(
         label="Key",
         required=False,
-        widget=forms.FileInput(attrs={"accept": SHEETS}),
+        limits=keys.LIMITS,
+        template=blank_csv(keys.LAYOUT),
         help_text="For months that Tuos did not settle: a table with the columns participant and paid_php, giving what "
         "each member, indirect ones too, paid of line rental and congestion in them. Not needed for a utility's own.",
     )

@@ -20,6 +20,7 @@ from core.models import Approval
 from core.money import ZERO, format_peso
 from core.shares import Share
 from core.sheets import BadFile
+from core.uploads import RefusedFileError
 from core.workflow import Move, Workflow, officer
 from ledger.models import Account
 from ledger.services import Leg, lock_accounts, post
@@ -110,7 +111,7 @@ def _keys_from(file: UploadedFile) -> Keys:
     try:
         paid = read_keys(file.read(LIMITS.max_bytes + 1), name=file.name or "")
     except BadFile as error:
-        raise RefusedError(str(error)) from None
+        raise RefusedFileError.of(error, outcome=f"{error.name}:") from error
     keys: Keys = defaultdict(dict)
     for member, key in paid.items():
         keys[str(member.supplier_id or member.pk)][str(member.pk)] = key

@@ -20,7 +20,8 @@ LIMITS = Limits(
 )
 LIMITS_IN_WORDS = (
     f"Up to {MOST_FILES} files, {MOST_MONTHS} months, {MOST_ROWS // 10**6} million rows and {MOST_BYTES >> 30} GB in "
-    f"all. A workbook may have a million rows of three columns, and {LIMITS.max_workbook_bytes // MEGABYTE} MB."
+    f"all. A workbook may have a million rows of three columns, and {LIMITS.max_workbook_bytes // MEGABYTE} MB "
+    f"({LIMITS.max_unzipped_bytes // MEGABYTE} MB unzipped)."
 )
 LAYOUT = Layout(
     "consumption",

@@ -13,11 +13,12 @@ from accounts.models import User
 from core import clock
 from core.actions import Action, attempt, offer
 from core.sheets import write_csv
+from core.uploads import takes_files
 from core.web import SignedInRequest, download, download_large, paginate
 from nss.models.flowbacks import FlowBack
 from nss.selectors.obligations import readable_flow_backs, readable_obligations, standing_of
 from nss.services import flowbacks
-from nss.tables.consumption import LAYOUT
+from nss.tables.consumption import LAYOUT, MOST_BYTES
 from nss.views import forms
 from settlement.wesm.selectors.trading import is_wesm_member
 
@@ -44,11 +45,13 @@ def flow_backs(request: SignedInRequest) -> HttpResponse:
 
 
 @portal_page(is_wesm_utility)
+@takes_files(MOST_BYTES)
 def new_flow_back(request: SignedInRequest) -> HttpResponse:
     return _send(request, forms.FlowBackForm, flowbacks.start_flow_back, company_of(request), {})
 
 
 @portal_page(is_wesm_utility)
+@takes_files(MOST_BYTES)
 def flow_back_for(request: SignedInRequest, token: UUID) -> HttpResponse:
     owed = get_object_or_404(readable_obligations(request.user), token=token, debtor=company_of(request))
     shown = {"obligation": owed, "to_share": flowbacks.amount_to_share(standing_of(owed, today=clock.today()))}

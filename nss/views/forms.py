@@ -12,12 +12,11 @@ from accounts.attachments import SeveralFilesInput
 from core.fields import MONEY
 from core.hours import format_day
 from core.money import format_peso, round_money
+from core.uploads import SHEETS
 from core.web import DayField
 from nss.models.obligations import Obligation, Return
 from nss.selectors.obligations import Standing
 from nss.tables.consumption import LIMITS_IN_WORDS, MOST_BYTES
-
-SHEETS = ".csv,.txt,.tsv,.xlsx,.xls,.ods"
 
 
 class ConsumptionField(forms.FileField):

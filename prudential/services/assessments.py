@@ -18,6 +18,7 @@ from core.hours import local_date
 from core.models import Approval
 from core.money import ZERO, format_peso, format_quantity, format_rate
 from core.sheets import BadFile
+from core.uploads import RefusedFileError
 from core.workflow import Move, Workflow, either, nobody, own_participant
 from ledger.services import lock_accounts
 from prudential.models.security import Assessment, AverageExposure
@@ -32,7 +33,6 @@ State = Assessment.State
 APPROVAL = "prudential_assessment"
 PRICE = "prudential_price_php_per_mwh"
 BAR_REASON = "It may not trade until its initial prudential security is posted (BSM 7.2.2.6)."
-MOST_FAULTS_SHOWN = 8
 WITHOUT_LOAD = (Participant.Kind.GENERATOR, Participant.Kind.PORTFOLIO, Participant.Kind.EMBEDDED_CURTAILMENT)
 OFFICER = workflow.officer(Area.SECURITY)
 
@@ -119,9 +119,7 @@ def submit_estimate(
         try:
             setattr(case, field, as_json(read(file.read(), name=file.name or title, today=local_date(now))))
         except BadFile as error:
-            faults = " ".join(str(fault) for fault in error.faults[:MOST_FAULTS_SHOWN])
-            more = " There are more." if len(error.faults) > MOST_FAULTS_SHOWN else ""
-            raise RefusedError(f"Nothing was submitted. In {error.name}: {faults}{more}") from error
+            raise RefusedFileError.of(error, outcome=f"Nothing was submitted. In {error.name}:") from error
         attach(case, file, title=title, readers=[case.participant], by=by, now=now)
     attach_all(case, attachments, reader=case.participant, by=by, now=now)
     case.save()

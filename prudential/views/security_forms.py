@@ -4,11 +4,11 @@ from django import forms
 
 from accounts.attachments import AttachmentsField
 from core.money import ZERO
+from core.uploads import SheetField
 from core.web import DayField
 from prudential.models.security import Exemption
+from prudential.services.assessment_files import LIMITS
 from settlement.payments.forms import PesoField
-
-SHEETS = {"accept": ".csv,.xlsx,.xls,.ods"}
 
 
 def _reason() -> forms.CharField:
@@ -40,16 +40,16 @@ class EstimateForm(forms.Form):
         min_value=ZERO,
         help_text="What would have been due in an average billing period of the last six, at the pricing assumption.",
     )
-    load_file = forms.FileField(
+    load_file = SheetField(
         label="Hourly load and load curtailed, last six months",
         required=False,
-        widget=forms.FileInput(attrs=SHEETS),
+        limits=LIMITS,
         help_text="Columns date, hour, load_mwh and curtailed_mwh, all positive. A seller with no load leaves it out.",
     )
-    contracts_file = forms.FileField(
+    contracts_file = SheetField(
         label="Contracted quantities, next six months",
         required=False,
-        widget=forms.FileInput(attrs=SHEETS),
+        limits=LIMITS,
         help_text="Columns month and contracted_mwh. Leave it out if there are no contracts.",
     )
     assumptions = forms.CharField(widget=forms.Textarea(attrs={"rows": 4}), max_length=4000)

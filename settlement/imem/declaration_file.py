@@ -8,16 +8,18 @@ from itertools import islice
 
 from core import dated
 from core.hours import Period, format_day
-from core.sheets import BadFile, Fault, Layout, Row, Sheet, columns, read_sheet, write_csv
+from core.sheets import BadFile, Fault, Layout, Limits, Row, Sheet, columns, read_sheet, write_csv
 from core.sheets.cells import tidy
 from core.sheets.decoding import text_grids
 from core.sheets.faults import Unreadable, quoted
+from core.sheets.limits import MEGABYTE
 from settlement.imem import inputs
 from settlement.imem.rules.checks import Finding, check_declaration
 from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, GENERATOR, Contract, Member, generators_of
 from settlement.imem.selectors.declarers import publications
 from settlement.imem.selectors.quantities import counterparties
 
+LIMITS = Limits(max_bytes=50 * MEGABYTE, max_rows=1_000_000, max_unzipped_bytes=512 * MEGABYTE, max_cells=10_000_000)
 FORM = "Appendix A"
 TITLE = "Participant Name:"
 HEADINGS = ("Trading Date", "Interval", "Customer Name", "Generator Name", "Customer Quantity", "Generator Quantity")
@@ -49,6 +51,10 @@ class Checked:
     @property
     def is_faulty(self) -> bool:
         return any(not finding.is_warning for finding in self.findings)
+
+
+def blank_form() -> bytes:
+    return write_csv([TITLE, *[""] * 5], [HEADINGS, ["EOF", *[""] * 5]])
 
 
 def filled_form(declarer: Member, period: Period, members: Mapping[int, Member], *, now: datetime) -> bytes:
@@ -117,15 +123,8 @@ def check_file(
 
 
 def _read(content: bytes, *, name: str, usual_period: Period) -> tuple[Sheet, list[Row]]:
-    sheet = read_sheet(content, name=name, layouts=[LAYOUT])
-    rows = list(sheet)
-    if any(fault.column == DATE for fault in sheet.faults):
-        for date_order in ("day_first", "month_first"):
-            retried = read_sheet(content, name=name, layouts=[LAYOUT], date_order=date_order)
-            retried_rows = list(retried)
-            if not retried.faults and all(Period.of(row[DATE]) == usual_period for row in retried_rows):
-                return retried, retried_rows
-    return sheet, rows
+    sheet = read_sheet(content, name=name, layouts=[LAYOUT], limits=LIMITS, period=str(usual_period))
+    return sheet, list(sheet)
 
 
 def _as_finding(fault: Fault) -> Finding:

@@ -5,32 +5,23 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 
 from core.hours import Period, Slot, format_slots
+from core.uploads import SheetField
 from core.web import MomentField
 from metering.forms import NumberField
 from metering.models import Cause
+from settlement.imem.declaration_file import LIMITS, blank_form
 from settlement.imem.rules.estimates import Estimate, Proposal
 from settlement.imem.rules.market import Member
 
-MOST_MEGABYTES = 50
 MOST_MWH = 10**9
 MOST_ESTIMATED_HOURS = 16 * 24  # two fields each, and Django takes 1,000 in a request
 
 
-class DeclarationField(forms.FileField):
-    def __init__(self) -> None:
-        super().__init__(
-            label="Declaration file",
-            help_text=f"Appendix A as CSV or a workbook, up to {MOST_MEGABYTES} MB.",
-            widget=forms.FileInput(attrs={"accept": ".csv,.xlsx,.xls,.ods"}),
-        )
-
-    def validate(self, value: UploadedFile | None) -> None:
-        super().validate(value)
-        if value and (value.size or 0) > MOST_MEGABYTES * 2**20:
-            raise forms.ValidationError(f"{value.name} is larger than {MOST_MEGABYTES} MB.")
+class DeclarationField(SheetField):
+    def __init__(self, *, template: bytes = b"") -> None:
+        super().__init__(label="Declaration file", help_text="Appendix A as", limits=LIMITS, template=template)
 
 
 class FileForm(forms.Form):
@@ -43,6 +34,8 @@ def _choice_of(members: Iterable[Member], label: str) -> forms.TypedChoiceField:
 
 
 class DeclarerFileForm(FileForm):
+    file = DeclarationField(template=blank_form())
+
     def __init__(self, *args: Any, declarers: Iterable[Member], **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields = {"declarer_id": _choice_of(declarers, "Declarer"), **self.fields}

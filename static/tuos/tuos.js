@@ -125,3 +125,13 @@
   }
   for (const name of ["input", "submit"]) document.addEventListener(name, renewToken, true);
 }
+
+// Files over a limit are refused before they travel.
+document.addEventListener("change", ({ target }) => {
+  const { mostBytes, mostBytesEach = mostBytes } = target.dataset;
+  if (!mostBytes) return;
+  const sizes = [...target.files].map((file) => file.size);
+  const isOver = sizes.reduce((sum, size) => sum + size, 0) > Number(mostBytes) || Math.max(...sizes) > Number(mostBytesEach);
+  target.setCustomValidity(isOver ? "These files are over the size limit." : "");
+  target.reportValidity();
+});

@@ -21,9 +21,9 @@ from core.errors import RefusedError
 from core.hours import local_date
 from core.money import format_quantity
 from core.sheets import BadFile
+from core.uploads import RefusedFileError
 
 MOST_FILES = 40
-MOST_FAULTS_SHOWN = 8
 
 
 @contextmanager
@@ -31,9 +31,7 @@ def _refusing_bad_files() -> Iterator[None]:
     try:
         yield
     except BadFile as error:
-        faults = [str(fault) for fault in error.faults[:MOST_FAULTS_SHOWN]]
-        more = " There are more." if len(error.faults) > MOST_FAULTS_SHOWN else ""
-        raise RefusedError(f"Nothing was taken from {error.name}. {' '.join(faults)}{more}") from error
+        raise RefusedFileError.of(error, outcome=f"Nothing was taken from {error.name}.") from error
 
 
 def _keep(application: Application, file: UploadedFile, title: str, *, by: User | None, now: datetime) -> None:

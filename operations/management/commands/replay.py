@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from core.hours import MANILA
 from core.sheets import BadFile
-from operations.inputs import add_date_order, input_files
+from operations.inputs import add_date_order, explain, input_files
 from operations.replay.engine import DutyFailed, Replay
 from operations.replay.outputs import holds, write_outputs
 
@@ -47,7 +47,7 @@ class Command(BaseCommand):
             replay.run(until)
             write_outputs(out, now=until)
         except BadFile as error:
-            raise CommandError(f"Nothing was replayed.\n{error}") from None
+            raise CommandError(f"Nothing was replayed.\n{explain(error)}") from None
         except (DutyFailed, OSError) as error:
             raise CommandError(str(error)) from None
         for warning in replay.warnings:

@@ -13,6 +13,8 @@ from core.errors import RefusedError
 from core.hours import Period, at, format_moment
 from core.models import Approval, StoredFile
 from core.money import ZERO, format_quantity
+from core.sheets import Fault
+from core.uploads import RefusedFileError
 from metering.models import Cause
 from settlement.imem.declaration_file import check_file
 from settlement.imem.models import Submission
@@ -76,7 +78,8 @@ def prepare_order(
     checked = check_file(content, name=name, now=now, usual_period=period, sender_id=declarer_id)
     if errors := [each for each in checked.findings if not each.is_warning]:
         quoted = " ".join(finding_lines(errors[:MOST_ERRORS_QUOTED]))
-        raise RefusedError(f"An ordered file must have no error, and {name} has {len(errors):,}. {quoted}")
+        faults = [Fault(each.row, "", each.text) for each in errors]
+        raise RefusedFileError(f"An ordered file must have no error, and {name} has {len(errors):,}. {quoted}", faults)
     if checked.period != period:
         raise RefusedError(f"The trading dates of {name} are not in {period.label}.")
     reason = f"{Cause(cause).label}: {note}"
