@@ -6,7 +6,7 @@ from accounts.access import is_bidder
 from accounts.models import Participant
 from bidding.rules.bids import first_open_date
 from bidding.selectors.awards import Won, by_customer, latest_date, monitored_awards, own_outcomes
-from bidding.selectors.bids import standing_bid
+from bidding.selectors.bids import readable_standing_bid
 from bidding.selectors.floors import was_offered
 from bidding.views.access import may_bid, monitors_awards, reads_bid_summary
 from bidding.views.display import day_context, shown
@@ -35,7 +35,7 @@ def next_auction(request: SignedInRequest, company: Participant) -> dict[str, An
     outcomes = list(own_outcomes(company).filter(delivery_date=result_date)) if result_date else []
     return {
         **day_context(day, now=now),
-        "stands": shown(standing_bid(company, day)),
+        "stands": shown(readable_standing_bid(request.user, day, now=now)),
         "was_offered": was_offered(company.grid_id, day),
         "result_date": result_date,
         "hours_bid": len(outcomes),
