@@ -2,6 +2,7 @@
 
 import gc
 from datetime import timedelta
+from importlib.metadata import distribution
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -150,7 +151,9 @@ TIME_ZONE = "Asia/Manila"
 FORMAT_MODULE_PATH = "config.formats"
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+# Swagger UI comes with Ninja, which is not an installed app because every process would then have to import it.
+SWAGGER_UI = str(distribution("django-ninja").locate_file("ninja/static/ninja"))
+STATICFILES_DIRS = [BASE_DIR / "static", ("ninja", SWAGGER_UI)]
 WHITENOISE_USE_FINDERS = True
 
 LOGGING = {

@@ -1,0 +1,1 @@
+"""Writing tokens, their use, keyed bids and calendar addresses."""

@@ -1,0 +1,1 @@
+"""The portal's pages, the calendar feed and the way in to the API."""
