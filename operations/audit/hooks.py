@@ -1,22 +1,14 @@
-"""An audit's findings on the Today page."""
+"""A failed audit, at the top of the Today page."""
 
-from collections.abc import Iterator
-from datetime import datetime
+from typing import Any
 
-from core.areas import Area
-from core.deadlines import ToDo, for_staff
-from core.hours import format_moment
+from core.slots import fills
+from core.web import SignedInRequest
 from operations.audit.selectors import done_audits, unexplained
 
 
-@for_staff
-def findings(now: datetime) -> Iterator[ToDo]:
-    if (audit := done_audits().first()) and audit.done_at and (count := unexplained(audit)):
-        faulty = "; ".join(result.title for result in audit.results if result.found)
-        yield ToDo(
-            title=f"The audit failed: {count:,} finding{'s' * (count > 1)} to explain",
-            url=audit.get_absolute_url(),
-            area=Area.SETUP,
-            due_at=audit.done_at,
-            detail=f"Found on {format_moment(audit.done_at)} in: {faulty}.",
-        )
+@fills("today", "audit/today.html")
+def failed_audit(request: SignedInRequest, subject: None) -> dict[str, Any] | None:
+    audit = done_audits().first()
+    count = unexplained(audit) if audit else 0
+    return {"audit": audit, "count": count} if count else None

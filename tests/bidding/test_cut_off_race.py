@@ -10,8 +10,9 @@ from threading import Barrier, Event, Lock
 import pytest
 from django.db import connection, transaction
 
-from bidding.models import Bid, Outcome
+from bidding.models import Bid, Chain, Outcome
 from bidding.rules.bids import BidHour
+from bidding.selectors.chains import break_in
 from bidding.services import auction, bids
 from core import clock
 from tests.support.market import CUT_OFF, DELIVERY, SECOND, bid, make_bidder
@@ -64,6 +65,8 @@ def test_every_on_time_receipt_is_in_the_auction_and_no_late_one_is(monkeypatch)
     assert [each.verdict for receipts in on_time for each in receipts] == ["accepted"] * ON_TIME_BIDS
     assert set(Outcome.objects.values_list("bid", flat=True)) == {receipts[-1].pk for receipts in on_time if receipts}
     assert Bid.objects.filter(verdict="late").count() == BIDDERS
+    assert Chain.objects.get().links.count() == ON_TIME_BIDS + BIDDERS
+    assert break_in(Chain.objects.get()) == ""
 
 
 def wait_until_done_or_blocked(future):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from bidding.models import Bid, Chain
+from bidding.models import Auction, Bid, Chain, Clearing
 from bidding.rules.bids import Verdict
 from bidding.selectors.chains import break_in, is_unaltered
 from operations.audit.check import Check, Finding
@@ -21,7 +21,10 @@ def _problems(chain: Chain) -> Iterator[str]:
             yield f"{link.bid} does not give the digest that is in the chain."
         elif link.position > chain.length and link.bid.verdict != Verdict.LATE:
             yield f"{link.bid} was linked after the head was published, yet is not late."
-    bids = Bid.objects.filter(delivery_date=chain.delivery_date)
+    day = chain.delivery_date
+    if Clearing.objects.filter(delivery_date=day).exists() and not Auction.objects.filter(delivery_date=day).exists():
+        yield "The date has results, but its auction is not on record."
+    bids = Bid.objects.filter(delivery_date=day)
     for bid in bids.filter(link=None):
         yield f"{bid} is not in the chain."
     for position in chain.links.exclude(bid__in=bids).values_list("position", flat=True):

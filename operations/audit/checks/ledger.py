@@ -12,8 +12,10 @@ from ledger.models import Account, Entry, Posting
 from operations.audit.check import Check, Finding
 from settlement.drafts import IN_TOTAL
 from settlement.models import Document, Line
+from settlement.models.documents import SETTLEMENT_KINDS
 from settlement.payments.models import Payment
 from settlement.payments.models.payments import ACCOUNT_FOR
+from settlement.runs.models import Run
 from settlement.services.documents import UNPOSTED_KINDS
 
 POSTED_KINDS = [kind for kind in Document.Kind if kind not in UNPOSTED_KINDS]
@@ -48,10 +50,15 @@ def _documents(keys: Sequence[int]) -> Iterator[Finding]:
     for line in lines.exclude(entry=None).only("document", "entry", "amount", "reference"):
         reported[line.document_id].append(line)
     posted = _posted([each.entry_id for each in documents] + [e.entry_id for own in reported.values() for e in own])
+    of_runs = Document.objects.filter(pk__in=keys, basis__has_key="run").values_list("pk", "basis__run")
+    run_of = dict(of_runs.filter(kind__in=SETTLEMENT_KINDS))
+    issued = set(Run.objects.filter(pk__in=run_of.values(), state=Run.State.ISSUED).values_list("pk", flat=True))
     for document in documents:
         problems = list(_against_its_entry(document, posted))
         if (total := totals.get(document.pk, ZERO)) != document.total:
             problems.append(f"Its total is {format_peso(document.total)}, but its lines come to {format_peso(total)}.")
+        if document.pk in run_of and run_of[document.pk] not in issued:
+            problems.append("The run that issued it is not on record.")
         if document.kind == Document.Kind.STATEMENT:
             problems += _against_the_account(document, reported[document.pk], posted)
         yield from (Finding(str(document), problem, document.pk) for problem in problems)

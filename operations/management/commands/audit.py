@@ -1,12 +1,15 @@
 """`tuos audit`: checks everything that is stored, and changes nothing."""
 
 import sys
+import time
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from operations.audit.check import Result
 from operations.audit.engine import CHECKS, audit
+
+LOGGED_EVERY_SECONDS = 30
 
 
 class Command(BaseCommand):
@@ -20,7 +23,7 @@ class Command(BaseCommand):
         parser.add_argument("--only", nargs="+", choices=names, default=(), metavar="CHECK", help=", ".join(names))
 
     def handle(self, *args: Any, **options: Any) -> None:
-        found = 0
+        found, self._logged_at = 0, time.monotonic()
         for check in CHECKS:
             if not options["only"] or check.name in options["only"]:
                 (result,) = audit(only=[check.name], progress=self._show_progress).results
@@ -31,9 +34,12 @@ class Command(BaseCommand):
         self.stdout.write("The audit found nothing wrong.")
 
     def _show_progress(self, result: Result) -> None:
+        stage = f"{result.title}: {result.examined:,} of {result.total:,}" if result.total else result.title
         if sys.stderr.isatty():
-            count = f": {result.examined:,} of {result.total:,}" if result.total else ""
-            sys.stderr.write(f"\r\033[K{result.title}{count}")
+            sys.stderr.write(f"\r\033[K{stage}")
+        elif time.monotonic() - self._logged_at >= LOGGED_EVERY_SECONDS:
+            self._logged_at = time.monotonic()
+            self.stderr.write(stage)
 
     def _show_result(self, result: Result) -> None:
         if sys.stderr.isatty():

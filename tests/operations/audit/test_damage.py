@@ -6,11 +6,15 @@ import io
 
 import pgtrigger
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from accounts.models import Agreement, Participant
+from bidding.fax import services as fax
 from bidding.models import Bid
 from core.hours import DAY, at
+from core.loading import TABLES
+from core.loading.services import keep
 from core.models import Holiday, LargeFile
 from ledger.models import Posting
 from operations.audit import engine
@@ -48,6 +52,7 @@ DAY_AHEAD_DAMAGE = [
     ("chains", "UPDATE bidding_link SET value = digest WHERE position = 2", f"{CHAIN}Link 2 does not follow"),
     ("chains", "UPDATE bidding_chain SET head = repeat('0', 64)", f"{CHAIN}The links do not lead to the published head"),
     ("chains", "UPDATE bidding_chain SET length = 1, head = (SELECT value FROM bidding_link WHERE position = 1)", "yet is not late"),
+    ("chains", "DELETE FROM bidding_auction", f"{CHAIN}The date has results, but its auction is not on record"),
     ("awards", "DELETE FROM bidding_chain", f"{AUCTION}The chain of its receipts is missing"),
     ("awards", "UPDATE bidding_outcome SET reason = 'awarded', day_ahead_price = 5", "hour 10: the award, price or place of CEMENT"),
     ("awards", "UPDATE bidding_outcome SET reason = 'below_floor' WHERE reason <> 'awarded'", "CEMENT in hour 10 does not go with"),
@@ -120,6 +125,7 @@ def test_damage_to_a_run_or_its_inputs_is_named(db):
         ("runs", f"DELETE FROM metering_quantity WHERE {first_hour}", f"{run}Its inputs are no longer all on record"),
         ("runs", lambda: final.lines.update(amount=0), f"{run}The lines of {final.number} are not those of the run"),
         ("runs", f"DELETE FROM settlement_document WHERE id = {final.pk}", f"The statement of {member} is not on"),
+        ("documents", "DELETE FROM runs_run", f"{final.number}: The run that issued it is not on record"),
         ("runs", lambda: Posting.objects.filter(account="fees").update(amount=1), "retains ₱43,200.00, but posts ₱1"),
     ]
 
@@ -146,6 +152,24 @@ def test_a_missing_disabled_or_hollowed_trigger_is_named_and_the_command_fails(d
     assert "append_only on bidding_bid: It is missing" in out.getvalue()
     assert "append_only on ledger_entry: It is disabled" in out.getvalue()
     assert "entry_balances on ledger_posting: It is not as Tuos defines it" in out.getvalue()
+
+
+def test_an_audit_is_the_same_with_and_without_sealed_bids_and_their_files(set_clock, bulletin, bidder, officer):
+    faxed_at = CUT_OFF - 2 * DAY
+    fax.declare_outage(started_at=faxed_at, cause="A cut cable", fax_number="0", by=officer, now=faxed_at)
+    set_clock(CUT_OFF - 60 * SECOND)
+    without = audit()
+
+    market.bid(bidder)
+    scan = SimpleUploadedFile("fax.pdf", b"%PDF-1.4")
+    fax.key_in(
+        bidder=bidder, delivery_date=DELIVERY, hours=[], received_at=faxed_at, scan=scan, by=officer, now=faxed_at
+    )
+    keep(table=TABLES["bids"], name="steel.csv", content=b"participant", by=officer, now=faxed_at)
+
+    assert audit() == without
+    set_clock(CUT_OFF + 7 * DAY)
+    assert audit(only=["files"]).results[0].examined == 2
 
 
 def test_a_check_cannot_write_and_leaves_its_callers_transaction_able_to(db, monkeypatch):

@@ -1,5 +1,6 @@
 """The nightly audit, its page, and how it stays affordable."""
 
+import re
 from dataclasses import replace
 
 from django.db.migrations.recorder import MigrationRecorder
@@ -7,7 +8,6 @@ from django.urls import reverse
 
 from accounts.models import Role
 from core import agenda
-from core.deadlines import staff_to_dos
 from core.hours import DAY, at
 from core.models import StoredFile
 from operations.audit import engine
@@ -34,8 +34,8 @@ def run_audits(now):
             assert agenda.run_task(item.duty.name, item.task, now=now).state == "done"
 
 
-def alarms(now):
-    return [to_do.title for to_do in staff_to_dos(now) if "audit" in to_do.title]
+def alarms(client):
+    return re.findall("The audit failed: ([^.]*)", client.get(reverse("admin:today")).text)
 
 
 def test_one_audit_runs_each_night_of_a_real_market_and_missed_nights_are_not_made_up(db, settings):
@@ -63,16 +63,16 @@ def test_an_officer_runs_an_audit_and_its_finding_stays_on_today_until_explained
         run_audits(NIGHT)
         assert "File first.pdf" in client.get(url).text
         assert "1 finding" in client.get(reverse("admin:audits")).text
-        assert "The audit failed: 1 finding" in client.get(reverse("admin:today")).text
+        assert alarms(client) == ["1 finding to explain"]
 
         assert "A bad sector." in client.post(url, {"note": "A bad sector."}, follow=True).text
-        assert alarms(NIGHT) == []
+        assert alarms(client) == []
 
         with spoil("second.pdf"):
             client.post(reverse("admin:audits"))
             run_audits(NIGHT + DAY)
             assert Audit.objects.latest("id").found == 2
-            assert alarms(NIGHT + DAY) == ["The audit failed: 1 finding to explain"]
+            assert alarms(client) == ["1 finding to explain"]
 
 
 def test_with_no_time_to_spare_audits_still_get_round_every_row_and_keep_to_a_faulty_one(db, monkeypatch):
