@@ -21,6 +21,7 @@ Tuos, the back office for Philippine electricity markets.
   ./tuos createsuperuser                    make its first administrator
   ./tuos sftp [--port N] [--bind ADDRESS]   serve SFTP for it (or: serve --sftp-port N)
   ./tuos load ...                           load data files into it
+  ./tuos audit                              check its books, numbers, bid chains and files; recompute its bills
   ./tuos backup [PATH] [--keep N]           write its database and files to one file
   ./tuos restore FILE                       bring a backup back, into an empty place
   ./tuos web [--port N] [--bind ADDRESS]    run its web server alone, as a service
