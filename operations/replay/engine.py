@@ -67,24 +67,30 @@ class Replay:
                     self._deliver(max(self._arrivals[0][0], self.now))
                 elif ready:
                     self.now = next_duty_at
-                    self._perform(ready[0])
-                    remembered.forget(ready[0].duty)
+                    self.perform(item := self.choose(ready))
+                    remembered.forget(item.duty)
                 else:
                     self.now = max(until, self.now)
                     return
                 if remembered.was_written(Approval):
                     self._approve_all()
 
+    def choose(self, ready: list[agenda.Item]) -> agenda.Item:
+        return ready[0]
+
+    def perform(self, item: agenda.Item) -> None:
+        record = agenda.run_task(item.duty.name, item.task, now=self.now)
+        if record is None or record.state == DutyRecord.State.FAILED:
+            raise DutyFailed(f"{item.task.title} failed: {' '.join(record.reasons) if record else 'it is locked'}")
+
+    def approve(self, waiting: Approval) -> None:
+        approval.approve(waiting, by=None, now=self.now)
+
     def _deliver(self, moment: datetime) -> None:
         self.now = moment
         while self._arrivals and self._arrivals[0][0] <= moment:
             heapq.heappop(self._arrivals)[2](moment)
 
-    def _perform(self, item: agenda.Item) -> None:
-        record = agenda.run_task(item.duty.name, item.task, now=self.now)
-        if record is None or record.state == DutyRecord.State.FAILED:
-            raise DutyFailed(f"{item.task.title} failed: {' '.join(record.reasons) if record else 'it is locked'}")
-
     def _approve_all(self) -> None:
         while waiting := Approval.objects.filter(state=Approval.State.WAITING).order_by("id").first():
-            approval.approve(waiting, by=None, now=self.now)
+            self.approve(waiting)
