@@ -7,7 +7,7 @@ from django.urls import reverse
 from core.hours import HOURS
 
 # The sender's own token goes back, never a new one: this request may not have been checked yet.
-CARRIED = ("csrfmiddlewaretoken", "form_key", "also")
+CARRIED = ("csrfmiddlewaretoken", "form_key", "typed_by", "also")
 
 
 def not_received_page(request: HttpRequest) -> str | None:
