@@ -1,6 +1,7 @@
 """Months of all three markets end in the same books, however their steps are repeated, reordered and killed.
 
 For the long form: TUOS_SIMULATION_SEEDS="1 2 3" TUOS_SIMULATION_MONTHS=12 ./tuos test tests/crashes/test_simulation.py
+TUOS_SIMULATION_PRINTS=1 also prints every statement.
 """
 
 import os
@@ -27,7 +28,7 @@ from tests.support.imem import OPENED
 SEEDS = [int(seed) for seed in os.environ.get("TUOS_SIMULATION_SEEDS", "1").replace(",", " ").split()]
 MONTHS = int(os.environ.get("TUOS_SIMULATION_MONTHS", "2"))
 # Printing takes longer than all the rest together.
-SKIPPED = () if "TUOS_SIMULATION_MONTHS" in os.environ else ("print_statement",)
+SKIPPED = () if os.environ.get("TUOS_SIMULATION_PRINTS") else ("print_statement",)
 MOST_SHOWN = 20
 
 
@@ -65,7 +66,7 @@ def test_a_stormy_run_ends_in_the_books_of_a_calm_one(opened_market, seed):
         findings = [str(finding) for result in audit().results for finding in result.findings]
 
     faults = differences(expected, books) + findings
-    again = f"TUOS_SIMULATION_SEEDS={seed}" + f" TUOS_SIMULATION_MONTHS={MONTHS}" * (not SKIPPED)
+    again = f"TUOS_SIMULATION_SEEDS={seed} TUOS_SIMULATION_MONTHS={MONTHS}"
     assert not faults, "\n".join([f"Seed {seed} has {len(faults)} faults. To repeat it: {again}", *faults[:MOST_SHOWN]])
     assert {"auction", "eodps_daily_bills", "run_job", "collection", "bid", "payment"} <= set(storm.kills)
     assert storm.repeats
