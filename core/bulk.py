@@ -1,9 +1,10 @@
-"""Writing many rows at once."""
+"""Writing and summing many rows at once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, models
+from django.db import connection, models, transaction
 from django.dispatch import Signal
 
 copied = Signal()  # sent by the model, since COPY passes by the connection's execute wrappers
@@ -19,3 +20,13 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], records: Iterab
                 copy.write_row(record)
         copied.send(model)
         return int(cursor.rowcount)
+
+
+@contextmanager
+def planning_for_many_rows() -> Iterator[None]:
+    """Have PostgreSQL hash in memory. Rows loaded a moment ago have no statistics yet, and would be taken for few."""
+    settings = {"work_mem": "'64MB'", "enable_nestloop": "off", "enable_mergejoin": "off", "jit": "off"}
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("; ".join(f"SET LOCAL {name} = {value}" for name, value in settings.items()))
+        yield
+        cursor.execute("; ".join(f"SET LOCAL {name} TO DEFAULT" for name in settings))

@@ -83,6 +83,14 @@ def format_moment(moment: datetime) -> str:
     return f"{format_day(local)}, {local:%H:%M}"
 
 
+@dataclass(frozen=True)
+class Span:
+    """Some days in a row, both ends included."""
+
+    first_date: date
+    last_date: date
+
+
 @dataclass(frozen=True, order=True)
 class Period:
     """The 26th to the 25th, named by the month it ends in."""

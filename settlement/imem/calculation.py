@@ -1,13 +1,11 @@
 """Working out a period's IMEM lines (rulings I3 to I6)."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from decimal import Decimal
 
 from core.hours import format_slots
 from core.money import ZERO, format_peso
 from core.shares import split
-from metering.models import Cause
 from settlement.drafts import Held
 from settlement.imem import lines
 from settlement.imem.models import ImportedAmounts
@@ -16,6 +14,7 @@ from settlement.imem.rules import curtailment, method
 from settlement.imem.rules.contracts import ContractBasis
 from settlement.imem.rules.curtailment import RateUsed
 from settlement.imem.rules.market import Member
+from settlement.imem.summing import MarketSums, sum_market
 from settlement.imem.used import inputs_used
 from settlement.runs.calculators import Calculation
 
@@ -33,12 +32,13 @@ def calculate(data: PeriodData) -> Calculation:
     imported = data.basis["imported"] and ImportedAmounts.objects.get(pk=data.basis["imported"]).amounts
     if gaps := data.gaps(needs_prices=not imported):
         raise Held(gaps)
-    calculation = work_out(data, imported=imported)
-    calculation.inputs = list(inputs_used(data))
+    sums = sum_market(data)
+    calculation = work_out(data, sums, imported=imported)
+    calculation.inputs = list(inputs_used(data, sums.hours_by_upload))
     return calculation
 
 
-def work_out(data: PeriodData, *, imported: Mapping[str, Mapping[str, str]] | None) -> Calculation:
+def work_out(data: PeriodData, sums: MarketSums, *, imported: Mapping[str, Mapping[str, str]] | None) -> Calculation:
     """`imported` holds amounts computed elsewhere, by participant and line code."""
     calculation = Calculation({party.id: [] for party in data.parties})
     if imported:
@@ -49,24 +49,24 @@ def work_out(data: PeriodData, *, imported: Mapping[str, Mapping[str, str]] | No
         calculation.warnings.append("The trading amounts were computed elsewhere and imported.")
     else:
         for party in data.parties:
-            calculation.lines[party.id] = lines.trading_lines(data.traded_hours(party))
+            calculation.lines[party.id] = lines.trading_lines(sums.days[party.id])
     _add_curtailment(data, calculation)
     if not any("residue" in amounts for amounts in (imported or {}).values()):
-        _add_residue(data, calculation)
-    _add_remarks(data, calculation)
+        _add_residue(data, sums, calculation)
+    _add_remarks(data, sums, calculation)
     return calculation
 
 
 def _add_curtailment(data: PeriodData, calculation: Calculation) -> None:
     gaps = []
-    for host_id, resources in data.quantities.resources_by_host.items():
+    for host_id, resources in data.curtailment.resources_by_host.items():
         host = data.members[host_id or 0]
         last_rate, rate_before = (
             rate and RateUsed(Decimal(rate[0]), *rate[1:]) for rate in data.basis["rates"][str(host_id)]
         )
         by_resource: dict[Member, Decimal] = {}
         for resource in resources:
-            mwh = curtailment.curtailed_mwh(hour.metered_mwh for hour in data.quantities.metered[resource.id].values())
+            mwh = curtailment.curtailed_mwh(hour.metered_mwh for hour in data.curtailment.metered[resource.id].values())
             previous_mwh = data.previously_curtailed_mwh[resource.id]
             if not mwh and not previous_mwh:
                 continue
@@ -101,9 +101,9 @@ def _add_curtailment(data: PeriodData, calculation: Calculation) -> None:
         raise Held(gaps)
 
 
-def _add_residue(data: PeriodData, calculation: Calculation) -> None:
+def _add_residue(data: PeriodData, sums: MarketSums, calculation: Calculation) -> None:
     residue = -calculation.total_of("energy", "curtailment")
-    weights = method.residue_weights(data.quantities)
+    weights = method.residue_weights(data.members.values(), sums.adjusted_mwh)
     total_mwh = sum(weights.values(), ZERO)
     if residue and not total_mwh:
         raise Held([f"No customer took any energy, so nobody can bear the residue of {format_peso(residue)}."])
@@ -115,9 +115,9 @@ def _add_residue(data: PeriodData, calculation: Calculation) -> None:
     calculation.figures |= {"residue": residue, "customers_mwh": total_mwh}
 
 
-def _add_remarks(data: PeriodData, calculation: Calculation) -> None:
+def _add_remarks(data: PeriodData, sums: MarketSums, calculation: Calculation) -> None:
     for pk, member in data.members.items():
-        if estimated := [slot for slot, hour in data.quantities.metered[pk].items() if hour.cause == Cause.ESTIMATE]:
+        if estimated := sums.estimated.get(pk):
             text = (
                 f"{member}: an approved estimate is used for {format_slots(estimated)}. An adjustment will correct it."
             )
@@ -127,15 +127,8 @@ def _add_remarks(data: PeriodData, calculation: Calculation) -> None:
     for pk, declarer in data.basis["declarers"].items():
         if remark := BASIS_REMARKS.get(declarer["basis"]):
             calculation.remarks[int(pk)].append(remark)
-    scaled = defaultdict(list)
-    for customer_id, slot in data.overdeclared:
-        scaled[customer_id].append(slot)
-    sellers = defaultdict(set)
-    for each in data.declared if scaled else ():
-        if (each.customer_id, each.slot) in data.overdeclared:
-            sellers[each.customer_id].add(data.members[each.generator_id].settled_as)
-    for customer_id, slots in scaled.items():
+    for customer_id, slots in sorted(sums.overdeclared.items()):
         text = f"Declarations to {data.members[customer_id]} are scaled down to its load in {format_slots(slots)}."
         calculation.warnings.append(text)
-        for pk in (customer_id, *sellers[customer_id]):
+        for pk in (customer_id, *sums.sellers[customer_id]):
             calculation.remarks[pk].append(text)

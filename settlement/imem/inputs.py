@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import Model, Q
 
 from core.areas import Market
-from core.hours import HOURS, Period, Slot, days
+from core.hours import HOURS, Period, Slot, Span, days
 from core.money import ZERO
 from metering.models import Cause, Price, Quantity
 from metering.selectors.figures import Figure
@@ -42,7 +42,7 @@ def members_of(period: Period) -> dict[int, Member]:
 
 
 def quantities_of(
-    period: Period, cut: Cut, members: Mapping[int, Member], only: Collection[int] | None = None
+    period: Period | Span, cut: Cut, members: Mapping[int, Member], only: Collection[int] | None = None
 ) -> Quantities:
     rows = cut.rows(Quantity).filter(
         participant__in=members if only is None else only, date__range=(period.first_date, period.last_date)
@@ -67,7 +67,7 @@ def prices_of(period: Period, cut: Cut) -> dict[int, dict[Slot, Figure]]:
 
 
 def allocations_of(
-    period: Period, cut: Cut, members: Mapping[int, Member], generator_ids: Collection[int]
+    period: Period | Span, cut: Cut, members: Mapping[int, Member], generator_ids: Collection[int]
 ) -> list[Contract]:
     """Return these generators' ex-ante allocations to members, hour by hour (MW x 1 h)."""
     rows = cut.rows(Allocation).filter(
@@ -86,6 +86,18 @@ def allocations_of(
                     generator_mwh = customer_mwh = ZERO
                 found[key] = (each.upload_id, generator_mwh + each.generator_mw, customer_mwh + each.customer_mw)
     return [Contract(*key, supplied, taken) for key, (_, supplied, taken) in sorted(found.items())]
+
+
+def allocation_changes(period: Period, cut: Cut, generator_ids: Collection[int]) -> set[date]:
+    """Return the days of a period on which these generators' allocations may differ from the day before."""
+    rows = cut.rows(Allocation).filter(
+        generator__in=generator_ids, from_date__lte=period.last_date, to_date__gte=period.first_date
+    )
+    return {
+        day
+        for from_date, to_date in rows.order_by().values_list("from_date", "to_date").distinct()
+        for day in (max(from_date, period.first_date), min(to_date, period.last_date) + timedelta(days=1))
+    }
 
 
 def declared_in(submission_ids: Collection[int], where: Q | None = None) -> list[Contract]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from itertools import groupby
 
 from core.money import ZERO, format_peso, format_quantity, round_money
 from core.shares import Share
@@ -10,7 +9,7 @@ from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
 from settlement.imem.rules.curtailment import KWH_PER_MWH, NEA, RateUsed
 from settlement.imem.rules.market import Member
-from settlement.imem.rules.method import TradedHour
+from settlement.imem.rules.method import TradedDay
 
 MANUAL = "IMEM Billing and Settlements Manual"
 DESCRIPTIONS = {
@@ -38,20 +37,10 @@ def _line(
     )
 
 
-def trading_lines(hours: Sequence[TradedHour]) -> list[LineDraft]:
+def trading_lines(days: Sequence[TradedDay]) -> list[LineDraft]:
     """Return `energy` and `market_fee`. Their workings go by day; the hours are in the statement's supporting data."""
-    energy_rows, fee_rows = [], []
-    for day, of_day in groupby(hours, key=lambda hour: hour.slot[0]):
-        columns = zip(
-            *(
-                (h.physical_mwh, h.contract_mwh, h.trading_mwh, h.energy, abs(h.trading_mwh), h.market_fee)
-                for h in of_day
-            ),
-            strict=True,
-        )
-        *energy, absolute_mwh, fee = (sum(column, ZERO) for column in columns)
-        energy_rows.append((day, *energy))
-        fee_rows.append((day, absolute_mwh, fee))
+    energy_rows = [(each.day, each.physical_mwh, each.contract_mwh, each.trading_mwh, each.energy) for each in days]
+    fee_rows = [(each.day, each.absolute_mwh, each.market_fee) for each in days]
     energy_headings = (
         DATE,
         Heading("physical_mwh", "Metered or load, MWh", "quantity"),

@@ -5,12 +5,16 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.db.models import Count, Func, IntegerField, Q
+from django.contrib.postgres.aggregates import BitOr
+from django.db import connection
+from django.db.models import F, Q, Value
 
-from core.hours import Period, Slot, format_day, format_slots
+from core.bulk import planning_for_many_rows
+from core.hours import Period, Slot, Span, days, format_day, format_slots
 from metering.models import Quantity
 from metering.selectors.figures import Figure
 from settlement.imem import inputs
+from settlement.imem.models import DeclaredQuantity
 from settlement.imem.rules import method
 from settlement.imem.rules.contracts import ContractBasis, Overdeclared, overdeclared_hours, scaled_to_load
 from settlement.imem.rules.curtailment import curtailed_mwh
@@ -28,7 +32,7 @@ class PeriodData:
         self.members = {row[0]: Member(*row) for row in basis["members"]}
         self.fees = {date.fromisoformat(day): Decimal(fee) for day, fee in basis["fees"].items() if fee is not None}
 
-    @property
+    @cached_property
     def parties(self) -> list[Member]:
         """Those who get a statement."""
         return [member for member in self.members.values() if member.settled_as == member.id]
@@ -41,16 +45,19 @@ class PeriodData:
     @cached_property
     def quantities(self) -> Quantities:
         own = [each.id for each in self.meters_of(self.members[self._party_id])] if self._party_id else None
-        return self._quantities(self.cut, own)
+        return self._quantities(self.period, self.cut, own)
 
     @cached_property
     def prices(self) -> dict[int, dict[Slot, Figure]]:
         return inputs.prices_of(self.period, self.cut)
 
     @cached_property
+    def curtailment(self) -> Quantities:
+        return self._curtailment(self.period)
+
+    @cached_property
     def previous_curtailment(self) -> Quantities:
-        resources = {pk: each for pk, each in self.members.items() if each.kind == EMBEDDED_CURTAILMENT}
-        return inputs.quantities_of(self.period.shift(-1), self.cut, resources)
+        return self._curtailment(self.period.shift(-1))
 
     @cached_property
     def previously_curtailed_mwh(self) -> dict[int, Decimal]:
@@ -59,28 +66,35 @@ class PeriodData:
         return {pk: curtailed_mwh(hour.metered_mwh for hour in before.metered[pk].values()) for pk in before.members}
 
     @cached_property
-    def declared(self) -> list[Contract]:
-        """The accepted files' rows. One seller's share of an overdeclared hour depends on its customers' other rows."""
-        counted = [each["submission"] for each in self.basis["declarers"].values() if each["submission"]]
-        where = None
-        if self._party_id:
-            own = self.basis["declarers"].get(str(self._party_id), {}).get("submission")
-            where = Q(
-                customer__in={self._party_id, *(each.customer_id for each in inputs.declared_in([own] if own else []))}
-            )
+    def counted_submissions(self) -> list[int]:
+        return [each["submission"] for each in self.basis["declarers"].values() if each["submission"]]
+
+    def declared_where(self, where: Q | None) -> list[Contract]:
         return [
             each
-            for each in inputs.declared_in(counted, where)
+            for each in inputs.declared_in(self.counted_submissions, where)
             if each.generator_id in self.members and each.customer_id in self.members
         ]
 
     @cached_property
-    def overdeclared(self) -> dict[tuple[int, Slot], Overdeclared]:
+    def declared(self) -> list[Contract]:
+        """The accepted files' rows. One seller's share of an overdeclared hour depends on its customers' other rows."""
+        if not self._party_id:
+            return self.declared_where(None)
+        own = self.basis["declarers"].get(str(self._party_id), {}).get("submission")
+        supplied = DeclaredQuantity.objects.filter(submission=own).values_list("customer", flat=True).distinct()
+        dates = list(days(self.period.first_date, self.period.last_date))
+        return self.declared_where(Q(date__in=dates, customer__in={self._party_id, *(supplied if own else ())}))
+
+    def loads_of(self, customer_ids: Collection[int], span: Period | Span) -> Quantities:
         """A re-run goes by the loads of the final statement, since corrected metering leaves contracts as they were."""
-        if self.contracts_cut == self.cut and not self._party_id:
-            return overdeclared_hours(self.declared, self.quantities)
+        return self._quantities(span, self.contracts_cut, customer_ids)
+
+    @cached_property
+    def overdeclared(self) -> dict[tuple[int, Slot], Overdeclared]:
         customers = {each.customer_id for each in self.declared}
-        return overdeclared_hours(self.declared, self._quantities(self.contracts_cut, customers))
+        is_read = self.contracts_cut == self.cut and (not self._party_id or customers <= {self._party_id})
+        return overdeclared_hours(self.declared, self.quantities if is_read else self.loads_of(customers, self.period))
 
     @cached_property
     def undeclared_generators(self) -> list[int]:
@@ -90,7 +104,13 @@ class PeriodData:
 
     @cached_property
     def contracts(self) -> list[Contract]:
-        allocated = inputs.allocations_of(self.period, self.contracts_cut, self.members, self.undeclared_generators)
+        generators, customers = self.undeclared_generators, self.members
+        if party := self.members.get(self._party_id or 0):
+            if party.is_customer:
+                customers = {party.id: party}
+            else:
+                generators = [pk for pk in generators if self.members[pk].settled_as == party.id]
+        allocated = inputs.allocations_of(self.period, self.contracts_cut, customers, generators)
         return scaled_to_load(self.declared, self.overdeclared) + allocated
 
     @cached_property
@@ -112,8 +132,14 @@ class PeriodData:
         """The database counts, so that a page can ask this without reading the whole market's hours."""
         slots = self.period.slots
         rows = self.cut.rows(Quantity).filter(date__range=(self.period.first_date, self.period.last_date))
-        slot = Func("date", "hour", function="ROW", output_field=IntegerField())
-        counts = dict(rows.order_by().values_list("participant").annotate(hours=Count(slot, distinct=True)))
+        by_day = (
+            rows.order_by().values_list("participant", "date").annotate(hours=BitOr(Value(1).bitleftshift(F("hour"))))
+        )
+        statement, values = by_day.query.sql_with_params()
+        with planning_for_many_rows(), connection.cursor() as cursor:
+            counted = "member, sum(bit_count(hours::bit(32)))"
+            cursor.execute(f"SELECT {counted} FROM ({statement}) AS day (member, date, hours) GROUP BY member", values)
+            counts = dict(cursor.fetchall())
         short = [pk for pk, each in self.members.items() if each.kind != PORTFOLIO and counts.get(pk, 0) < len(slots)]
         metered = inputs.quantities_of(self.period, self.cut, self.members, only=short).metered
         return {self.members[pk]: [slot for slot in slots if slot not in metered[pk]] for pk in short}
@@ -142,7 +168,12 @@ class PeriodData:
     def contracts_cut(self) -> Cut:
         return Cut.restored(self.basis["contracts_cut"])
 
-    def _quantities(self, cut: Cut, member_ids: Collection[int] | None) -> Quantities:
+    def _curtailment(self, period: Period) -> Quantities:
+        resources = {pk: each for pk, each in self.members.items() if each.kind == EMBEDDED_CURTAILMENT}
+        return inputs.quantities_of(period, self.cut, resources)
+
+    def _quantities(self, span: Period | Span, cut: Cut, member_ids: Collection[int] | None) -> Quantities:
         if member_ids is not None:
-            member_ids = {*member_ids, *(pk for pk, each in self.members.items() if each.host_id in member_ids)}
-        return inputs.quantities_of(self.period, cut, self.members, only=member_ids)
+            resources = (each for each in self.members.values() if each.kind == EMBEDDED_CURTAILMENT)
+            member_ids = {*member_ids, *(each.id for each in resources if each.host_id in member_ids)}
+        return inputs.quantities_of(span, cut, self.members, only=member_ids)

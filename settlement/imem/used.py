@@ -1,7 +1,7 @@
 """The files, filings and settings that an IMEM run used. A file whose every hour was corrected is not among them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import groupby
 
@@ -23,8 +23,8 @@ FALL_BACKS = {
 }
 
 
-def inputs_used(data: PeriodData) -> Iterator[Input]:
-    yield from files("Quantities", _hours_by_upload(data.quantities), unit="hour")
+def inputs_used(data: PeriodData, hours_by_upload: Mapping[int | None, int]) -> Iterator[Input]:
+    yield from files("Quantities", hours_by_upload, unit="hour")
     yield from files("Curtailment in the period before", _hours_by_upload(data.previous_curtailment), unit="hour")
     if imported := data.basis["imported"]:
         yield from files(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Max, Model, Q, QuerySet
+from django.db.models import Case, Max, Model, Q, QuerySet, When
 
 from core.locks import lock
 from metering.models import Cause
@@ -63,6 +63,18 @@ class Cut:
         if cause == Cause.METERING:
             return received_at <= self.corrections_until
         return cause != Cause.ESTIMATE
+
+    def rows_that_count(self, model: type[Model]) -> QuerySet[Any]:
+        """Return the one row of each participant's hour that `replaces` would leave standing.
+
+        That is the last that had no deadline or met it; failing that, the first late one; or else the last estimate.
+        """
+        is_late = Q(cause=Cause.METERING, received_at__gt=self.corrections_until)
+        order = [Case(When(cause=Cause.ESTIMATE, then=2), When(is_late, then=1), default=0)]
+        if self.corrections_until < self.now:
+            order += [Case(When(is_late, then="received_at")), Case(When(is_late, then="pk"))]
+        hour = ("participant_id", "hour", "date")
+        return self.rows(model).order_by(*hour, *order, "-received_at", "-pk").distinct(*hour)
 
     def stored(self) -> dict[str, Any]:
         moments = {name: getattr(self, name) for name in ("now", "corrections_until", "metering_until")}

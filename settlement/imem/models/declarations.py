@@ -69,6 +69,7 @@ class DeclaredQuantity(models.Model):
     row = models.PositiveIntegerField()
 
     class Meta:
+        indexes = [models.Index(fields=["date", "customer"])]
         triggers = [append_only()]
 
     def __str__(self) -> str:

@@ -42,6 +42,18 @@ class TradedHour(NamedTuple):
         return -abs(self.trading_mwh) * self.fee_php_per_mwh
 
 
+class TradedDay(NamedTuple):
+    """The sums of a day's hours. `absolute_mwh` sums the absolute trading quantities."""
+
+    day: date
+    physical_mwh: Decimal
+    contract_mwh: Decimal
+    trading_mwh: Decimal
+    energy: Decimal
+    absolute_mwh: Decimal
+    market_fee: Decimal
+
+
 def contract_totals(contracts: Iterable[Contract], members: Mapping[int, Member]) -> dict[int, dict[Slot, Decimal]]:
     """Return each settled party's contract quantities by hour: positive for sellers, negative for customers."""
     totals: dict[int, dict[Slot, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
@@ -71,10 +83,6 @@ def traded_hours(
         yield TradedHour(slot, physical_mwh, contract_mwh.get(slot, ZERO), price, fees[slot[0]])
 
 
-def residue_weights(quantities: Quantities) -> dict[Member, Decimal]:
+def residue_weights(members: Iterable[Member], adjusted_mwh: Mapping[int, Decimal]) -> dict[Member, Decimal]:
     """Customers share the residue by their absolute adjusted metered energy for the period."""
-    return {
-        member: abs(sum((hour.adjusted_mwh for hour in quantities.metered[member.id].values()), ZERO))
-        for member in quantities.members.values()
-        if member.is_customer
-    }
+    return {member: abs(adjusted_mwh[member.id]) for member in members if member.is_customer}

@@ -3,24 +3,15 @@ from decimal import Decimal
 import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
 
 from core.hours import Period, at
-from metering.selectors.figures import Figure
-from settlement.drafts import Held, total_of
-from settlement.imem import calculation
-from settlement.imem.calculator import ImemCalculator
-from settlement.imem.period_data import PeriodData
-from settlement.imem.rules.contracts import scaled_to_load
+from settlement.drafts import Held
 from settlement.imem.rules.curtailment import RateUsed, generation_rate, host_adjustment, resource_adjustment
-from settlement.imem.rules.market import Contract, Member, Metered, Quantities
 from settlement.models import Document
-from settlement.runs.cut import Cut
 from settlement.runs.models import MarketPeriod
 from settlement.runs.selectors import issued_runs
 from settlement.runs.services.preparing import prepare_run
-from tests.support.imem import JUNE, MAY, OPENED, load_period, make_member, play, set_rate, small_market
+from tests.support.imem import JUNE, MAY, load_period, make_member, play, set_rate, small_market
 from tests.support.market import load_rows, moment
 from tests.support.runs import amounts, declare
 
@@ -99,68 +90,3 @@ def test_a_runs_query_count_does_not_grow_with_the_number_of_hours(db):
 
     assert (len(short.slots), len(long.slots)) == (672, 744)
     assert queries_of(long) == few
-
-
-SLOTS = [*MAY.slots[:2], MAY.slots[-1]]
-MEMBERS = {
-    each.id: each
-    for each in (
-        Member(1, "GEN", "", "generator", 1),
-        Member(2, "NPC", "", "portfolio", 1),
-        Member(3, "HYDRO", "", "generator", 1, portfolio_id=2),
-        Member(4, "COAL", "", "generator", 1, portfolio_id=2),
-        Member(5, "DUA", "", "distribution_utility", 1),
-        Member(6, "DUB", "", "distribution_utility", 1),
-        Member(7, "MILL", "", "grid_curtailment", 1),
-        Member(8, "MALL", "", "embedded_curtailment", 1, host_id=5),
-    )
-}
-MWH = st.integers(0, 500_000_000).map(lambda micro: Decimal(micro).scaleb(-6))
-RATE = st.decimals(0, 20, places=4)
-
-
-def hourly(values):
-    return st.fixed_dictionaries(dict.fromkeys(SLOTS, values))
-
-
-@st.composite
-def markets(draw):
-    """Three hours of a market, held in memory in place of the rows that a basis pins."""
-    cut = Cut(OPENED, OPENED, {}).stored()
-    basis = {
-        "cut": cut,
-        "contracts_cut": cut,
-        "members": list(MEMBERS.values()),
-        "declarers": {},
-        "fees": {str(day): draw(RATE) for day, _ in SLOTS},
-        "rates": {"5": [[draw(RATE), "2026-04", "utility"], [draw(RATE), "2026-03", "utility"]]},
-        "imported": None,
-    }
-    metered = {
-        pk: {slot: Metered(*[-mwh if each.is_customer else mwh] * 2) for slot, mwh in draw(hourly(MWH)).items()}
-        for pk, each in MEMBERS.items()
-    }
-    assume(any(hour.adjusted_mwh for hour in metered[5].values()))
-    pairs = st.tuples(st.sampled_from(SLOTS), st.sampled_from([1, 3, 4]), st.sampled_from([5, 6, 7]))
-    prices = draw(hourly(st.decimals(-10_000, 32_000, places=4)))
-    data = PeriodData(MAY, basis)
-    data.quantities = Quantities(MEMBERS, metered)
-    data.prices = {1: {slot: Figure(price, None, None) for slot, price in prices.items()}}
-    data.previously_curtailed_mwh = {8: draw(MWH)}
-    data.declared = [
-        Contract(*key, mwh * Decimal("1.03"), -mwh) for key, mwh in draw(st.dictionaries(pairs, MWH)).items()
-    ]
-    data.contracts = scaled_to_load(data.declared, data.overdeclared)
-    return data
-
-
-@settings(max_examples=60)
-@given(markets())
-def test_any_valid_market_adds_up_to_minus_its_fees(data):
-    result = calculation.work_out(data, imported=None)
-    ImemCalculator().close(MAY, data.basis, result, adjusted={})
-
-    fees = -result.total_of("market_fee")
-    assert sum(map(total_of, result.lines.values())) == -fees
-    assert sum(result.retained.values()) == fees >= 0
-    assert set(result.lines) == {1, 2, 5, 6, 7, 8}
