@@ -65,7 +65,7 @@ def xls_sheets(content: bytes) -> Iterator[tuple[str, Rows]]:
 
 def _refuse_endless_streams(content: bytes) -> None:
     """xlrd would follow a damaged file's circular chain of short sectors until the memory ran out."""
-    document = CompDoc(content, logfile=io.StringIO())
+    document: Any = CompDoc(content, logfile=io.StringIO())
     for entry in document.dirlist:
         if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
             sector, seen = entry.first_SID, set()

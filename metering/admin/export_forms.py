@@ -67,7 +67,8 @@ class TermsForm(forms.Form):
 
     @property
     def terms(self) -> Terms:
-        return Terms(**self.cleaned_data | {"multiplier": plain(self.cleaned_data["multiplier"])})
+        chosen: dict[str, Any] = self.cleaned_data | {"multiplier": plain(self.cleaned_data["multiplier"])}
+        return Terms(**chosen)
 
 
 class SaveForm(forms.Form):
