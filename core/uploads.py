@@ -46,6 +46,8 @@ class UploadLimit(MiddlewareMixin):
             most_bytes = USUAL_BYTES
         if int(length) <= most_bytes + FORM_BYTES:
             return None
+        if refuse := getattr(view, "refuse_as_too_large", None):  # a view that does not answer in pages
+            return refuse(request, most_bytes)
         shown = {"size": format_size(int(length)), "limit": format_size(most_bytes)}
         return render(request, "413.html", shown, status=413)
 

@@ -35,9 +35,9 @@ class Allowance(NamedTuple):
 
 
 def count_request(token: Token, scope: Token.Scope, *, now: datetime) -> Allowance:
-    values = {"token": token.pk, "scope": scope.value, "now": now, "earliest": now - WINDOW, "latest": now + WINDOW}
+    moments = {"now": now, "earliest": now - WINDOW, "latest": now + WINDOW}
     with connection.cursor() as cursor:
-        cursor.execute(COUNT, values)
+        cursor.execute(COUNT, {"token": token.pk, "scope": scope.value, **moments})
         started_at, requests = cursor.fetchone()
     limit = MOST_REQUESTS[scope]
     return Allowance(limit, limit - requests, ceil((started_at + WINDOW - now).total_seconds()))

@@ -4,6 +4,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 
+from core.sheets.limits import format_size
+
 
 @csrf_exempt  # it takes tokens, and never a cookie
 @never_cache
@@ -12,3 +14,12 @@ def version_one(request: HttpRequest) -> HttpResponseBase:
     from api.v1.root import answer
 
     return answer(request)
+
+
+def _too_large(request: HttpRequest, most_bytes: int) -> HttpResponseBase:
+    from api.v1.errors import ApiError, error_response
+
+    return error_response(request, ApiError(413, "body", f"The body is larger than {format_size(most_bytes)}."))
+
+
+version_one.refuse_as_too_large = _too_large  # type: ignore[attr-defined]

@@ -48,6 +48,7 @@ def test_a_generator_checks_submits_and_corrects_its_declaration(db, client, set
         422,
         {"body.file": "The submitted file is empty."},
     )
+    assert faults(system.client.post(f"/api/v1/{MAY}/checks", CONTENT_LENGTH=str(10**9)))[0] == 413
     assert not Submission.objects.exists()
 
     faulty, retried = (system.upload(f"{MAY}/declarations", upload(FAULTY)).json() for _ in range(2))
