@@ -3,6 +3,7 @@
 from typing import cast
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -20,11 +21,16 @@ from core.actions import attempt, offer
 from core.web import SignedInRequest, download
 
 
+def _sender_address(request: HttpRequest) -> str:
+    """Behind a proxy, everybody comes from its address. It puts the sender's last in X-Forwarded-For."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_TLS else ""
+    return forwarded.rpartition(",")[2].strip()[:45] or request.META.get("REMOTE_ADDR") or "unknown"
+
+
 @never_cache
 def letter_of_intent(request: HttpRequest) -> HttpResponse:
     form = OnlineLetterForm(request.POST or None, request.FILES or None)
-    client_address = request.META.get("REMOTE_ADDR") or "unknown"
-    if sent := attempt(form, send_letter, client_address=client_address, now=clock.now()):
+    if sent := attempt(form, send_letter, client_address=_sender_address(request), now=clock.now()):
         messages.success(
             request, "We have your letter. Bookmark this page: it is your private link to the application."
         )

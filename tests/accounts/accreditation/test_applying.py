@@ -65,6 +65,16 @@ def test_the_public_form_takes_three_letters_an_hour_from_a_sender_and_twenty_in
         steps.send_letter(now=hour_on, client_address="192.0.2.99")
 
 
+@pytest.mark.parametrize(("behind_tls", "address"), [(True, "192.0.2.7"), (False, "127.0.0.1")])
+def test_a_sender_is_known_by_the_proxys_word_only_behind_one(client, grid, set_clock, settings, behind_tls, address):
+    settings.BEHIND_TLS = behind_tls
+    letter = {**LETTER, "grid": grid.pk, "secret": uuid4()}
+
+    client.post("/apply/", letter, headers={"X-Forwarded-For": "192.0.2.1, 192.0.2.7"})
+
+    assert Application.objects.get().client_address == address
+
+
 def test_staff_enter_a_paper_letter_and_see_the_link_to_pass_on(client, officer, grid, set_clock):
     client.force_login(officer)
     letter = {**LETTER, "grid": grid.pk, "received_date": "2026-05-20", "file": scan()}
