@@ -112,7 +112,8 @@ def _verified(bundle: zipfile.ZipFile, *, path: Path) -> Backup:
     if fields["format"] > FORMAT:
         raise StackError(f"{path} was made by a newer release of Tuos. Restore it with that release or a later one.")
     values = {field.name: fields[field.name] for field in dataclasses.fields(Manifest)}
-    backup = Backup(Manifest(**values | {"made_at": datetime.fromisoformat(values["made_at"])}), bundle)
+    values["made_at"] = datetime.fromisoformat(values["made_at"])
+    backup = Backup(Manifest(**values), bundle)
     digest = hashlib.sha256()
     for chunk in backup.sql():
         digest.update(chunk)

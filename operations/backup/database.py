@@ -89,7 +89,7 @@ class Database:
         """Run a client program on this database and yield its one pipe. Others can read a command line: no password."""
         info = self.connection.info
         public = {key: value for key, value in self.parameters.items() if key not in SECRET_PARAMETERS}
-        address = make_conninfo(**public | {"host": info.host, "port": info.port})
+        address = make_conninfo(make_conninfo(**public), host=info.host, port=info.port)
         argv = [str(self._program(name)), "--no-password", f"--dbname={address}", *options]
         env = {**os.environ, "PGPASSWORD": info.password}
         with tempfile.TemporaryFile() as errors:
