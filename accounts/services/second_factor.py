@@ -23,6 +23,7 @@ from core.outbox import queue_mail
 KEY_BYTES = 20
 RECOVERY_CODES = 10
 RECOVERY_CODE_BYTES = 10  # 80 bits, too many to search for behind a plain digest
+MISREAD = str.maketrans("018", "OIB")  # base 32 has none of these digits
 
 
 def is_required(user: User) -> bool:
@@ -66,7 +67,7 @@ def verify(user: User, *, code: str, now: datetime) -> bool:
         authenticator.last_step = step
         authenticator.save(update_fields=["last_step"])
         return True
-    spent, _ = authenticator.recovery_codes.filter(sha256=digest(code.encode())).delete()
+    spent, _ = authenticator.recovery_codes.filter(sha256=digest(code.translate(MISREAD).encode())).delete()
     if spent:
         _tell(user, "Recovery code used", note=f"{authenticator.recovery_codes.count()} left.", now=now)
     else:

@@ -83,7 +83,7 @@ def test_a_recovery_code_works_once_even_under_another_secret_key(officer, setti
 
     assert not gets_in(officer, code_of(key))
     assert not gets_in(officer, old[0])
-    assert gets_in(officer, codes[0].lower().replace("-", " "))
+    assert gets_in(officer, codes[0].lower().translate(str.maketrans("-oib", " 018")))
     assert not gets_in(officer, codes[0])
     assert codes[1].replace("-", "") not in str(list(RecoveryCode.objects.values()))
     assert workflow.history(officer).get(action="Recovery code used").note == "9 left."
