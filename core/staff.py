@@ -35,16 +35,19 @@ class StaffPage:
 STAFF_PAGES: list[StaffPage] = []
 
 
-def staff_page(route: str, *, area: Area | None, menu: tuple[int, str] | None = None) -> Callable[[View], View]:
+def staff_page(
+    route: str, *, area: Area | None, menu: tuple[int, str] | None = None, serves_every_area: bool = False
+) -> Callable[[View], View]:
     """Serve a view at /admin/<route> as "admin:<its name>". `menu` is its place and label in the area's menu.
 
     All staff may read the page; only officers of the area may post to it. With no area, the view checks for itself.
+    One that `serves_every_area` takes a post from any officer who acts in some area, and its services check which.
     """
 
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: SignedInRequest, **kwargs: Any) -> HttpResponseBase:
-            if area and request.method == "POST":
+            if area and request.method == "POST" and not (serves_every_area and request.user.areas):
                 require(request, area)
             return cast(HttpResponseBase, view(request, **kwargs))
 

@@ -103,7 +103,7 @@ class UploadList(StaffList):
         return open_uploads().defer("report", "faults")
 
 
-@staff_page("imports/new/", area=Area.SETUP, menu=(60, "Import a file"))
+@staff_page("imports/new/", area=Area.SETUP, menu=(60, "Import a file"), serves_every_area=True)
 @takes_files(MOST_BYTES)
 def import_file(request: SignedInRequest) -> HttpResponse:
     allowed = sorted(
