@@ -63,7 +63,7 @@ class SignIn(auth.LoginView):
 class ChangePasswordForm(PasswordChangeForm):
     def clean_old_password(self) -> str:
         password: str = self.cleaned_data["old_password"]
-        confirm_password(cast(User, self.user), password)
+        confirm_password(self.user, password)
         return password
 
 
