@@ -3,7 +3,7 @@
 from django.apps import AppConfig
 from django.utils.module_loading import autodiscover_modules
 
-REGISTERING_MODULES = ("approvals", "duties", "hooks", "tables")
+REGISTERING_MODULES = ("approvals", "duties", "hooks", "tables", "grounds", "workbook")
 
 
 class CoreConfig(AppConfig):

@@ -52,7 +52,7 @@ def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
     with Workbook(buffer, {"constant_memory": True}) as book:
         style = cache(lambda number_format, bold=False: book.add_format({"num_format": number_format, "bold": bold}))
         for number, (title, (headings, rows)) in enumerate(sheets.items(), start=1):
-            safe_title = re.sub(r"[\\/*?:\[\]]", " ", _as_text(title))[:MAX_TITLE_LENGTH].strip("' ")
+            safe_title = re.sub(r"[\\/*?:\[\]]", " ", as_text(title))[:MAX_TITLE_LENGTH].strip("' ")
             taken = {sheet.name.lower() for sheet in book.worksheets()} | {""}
             _fill(
                 book.add_worksheet(f"Sheet {number}" if safe_title.lower() in taken else safe_title),
@@ -64,13 +64,13 @@ def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> bytes:
 
 
 def _csv_cell(value: object) -> str:
-    text = _as_text(value)
+    text = as_text(value)
     if text.lstrip().startswith(FORMULA_STARTS) and not _NEGATIVE_NUMBER.fullmatch(text):
         return f"'{text}"
     return text
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, str):
         return value if value.isprintable() else _UNWRITABLE.sub(" ", value)
     if isinstance(value, Decimal):
@@ -80,13 +80,13 @@ def _as_text(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return _as_text(Decimal(repr(value)))
+        return as_text(Decimal(repr(value)))
     if isinstance(value, datetime):
-        return _wall_clock(value).isoformat(" ")
-    return _as_text(str(value))
+        return wall_clock(value).isoformat(" ")
+    return as_text(str(value))
 
 
-def _wall_clock(moment: datetime) -> datetime:
+def wall_clock(moment: datetime) -> datetime:
     return moment.astimezone(MANILA).replace(tzinfo=None) if moment.tzinfo else moment
 
 
@@ -94,9 +94,9 @@ def _fill(sheet: Any, style: Callable[..., Any], headings: Sequence[str], rows: 
     rest = iter(rows)
     first = list(islice(rest, ROWS_MEASURED))
     for at, heading in enumerate(headings):
-        longest = max([len(heading), *(len(_as_text(row[at])) for row in first if at < len(row))])
+        longest = max([len(heading), *(len(as_text(row[at])) for row in first if at < len(row))])
         sheet.set_column(at, at, min(max(longest + 4, MIN_WIDTH), MAX_WIDTH))
-        sheet.write_string(0, at, _as_text(heading), style("@", bold=True))
+        sheet.write_string(0, at, as_text(heading), style("@", bold=True))
     sheet.freeze_panes(1, 0)
     for number, row in enumerate(chain(first, rest), start=1):
         if number >= MAX_SHEET_ROWS:
@@ -112,13 +112,13 @@ def _write_cell(sheet: Any, style: Callable[..., Any], number: int, at: int, val
         sheet.write_number(number, at, value, style("#,##0" + ("." + "0" * places if places else "")))
     elif isinstance(value, datetime):
         number_format = "yyyy-mm-dd hh:mm:ss" + (".000" if value.microsecond else "")
-        sheet.write_datetime(number, at, _wall_clock(value), style(number_format))
+        sheet.write_datetime(number, at, wall_clock(value), style(number_format))
     elif isinstance(value, date):
         sheet.write_datetime(number, at, value, style("yyyy-mm-dd"))
     elif isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 10**SPREADSHEET_DIGITS:
         sheet.write_number(number, at, value)
     else:
-        sheet.write_string(number, at, _as_text(value), style("@"))
+        sheet.write_string(number, at, as_text(value), style("@"))
 
 
 def _fits_a_spreadsheet(value: Decimal) -> bool:

@@ -14,7 +14,7 @@ from core.staff import StaffList, render_staff, staff_page
 from core.web import SignedInRequest
 from settlement.models import Document
 from settlement.views.account import account_context
-from settlement.views.explanation import carried_bill, explanation
+from settlement.views.explanation import carried_bill, explanation, opened_line
 
 
 @admin.register(Document)
@@ -56,6 +56,8 @@ def document(request: SignedInRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Document.objects.select_related("participant"), pk=pk)
     if "bill" in request.GET:
         return carried_bill(request, found)
+    if "line" in request.GET:
+        return opened_line(request, found)
     context = explanation(request, found) | {"history": workflow.history(found)}
     return render_staff(request, "settlement/staff_document.html", title=str(found), **context)
 

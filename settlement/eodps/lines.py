@@ -5,16 +5,18 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from core.hours import format_day, format_hours
-from core.models import Upload
-from core.money import ZERO, format_peso, format_quantity, format_rate
+from core.hours import format_day, format_hours, local_date
+from core.money import ZERO, format_quantity
+from core.origins import Origins, Place, recorded_origin
 from ledger.models import Account
 from metering.models import Baseline
 from metering.selectors.figures import Figure
 from settlement.drafts import Heading, LineDraft, Workings
 from settlement.eodps.inputs import CustomerDay, MeteredHour
+from settlement.eodps.models import Event
 from settlement.eodps.rules.bills import Charge, line_amount
 from settlement.eodps.rules.draw import Use
+from settlement.wording import at_rates, comes_to
 
 
 class Wording(NamedTuple):
@@ -67,6 +69,7 @@ CHARGE_HEADINGS = (
     Heading("amount", "Amount, unrounded", "amount"),
 )
 
+ALTERNATIVE_COST = Heading("alternative_cost", "Alternative cost", "price")
 HOURLY_HEADINGS = (
     Heading("date", "Date", "date"),
     Heading("hour", "Hour", "integer"),
@@ -88,6 +91,8 @@ HOURLY_HEADINGS = (
     Heading("generator_source", "Generator reading from", "text"),
     Heading("grid_rate_source", "Grid rate from", "text"),
     Heading("price_source", "Ex-post price from", "text"),
+    ALTERNATIVE_COST,
+    Heading("event_source", "Event from", "text"),
 )
 
 
@@ -111,11 +116,8 @@ def line_drafts(charges: Iterable[Charge]) -> list[LineDraft]:
 def _in_figures(charges: Sequence[Charge]) -> str:
     """Put the participant's own numbers into a line's formula."""
     kwh = format_quantity(sum((charge.kwh for charge in charges), ZERO))
-    low, high = min(each.php_per_kwh for each in charges), max(each.php_per_kwh for each in charges)
-    exact, rounded = sum((each.kwh * each.php_per_kwh for each in charges), ZERO), abs(line_amount(charges))
-    rate = f"× {format_rate(low)}" if low == high else f"at hourly rates from {format_rate(low)} to {format_rate(high)}"
-    rounding = "" if abs(exact) == rounded else f", rounded to {format_peso(exact)}"
-    return f"Here: {kwh} kWh {rate} = {format_rate(exact, decimals=2)}{rounding}."
+    exact = sum((each.kwh * each.php_per_kwh for each in charges), ZERO)
+    return f"Here: {kwh} kWh {at_rates(each.php_per_kwh for each in charges)} {comes_to(exact)}."
 
 
 def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, uses: Iterable[Use]) -> Workings:
@@ -124,13 +126,8 @@ def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, use
     for charge in charges:
         amounts[charge.day, charge.hour, charge.line] += charge.amount
     figures = (figure for day in days for each in day.hours.values() for figure in _inputs(each))
-    files = dict(
-        Upload.objects.filter(pk__in={figure.upload_id for figure in figures if figure}).values_list("pk", "name")
-    )
-
-    def source(figure: Figure | Baseline | None) -> str:
-        return f"{files[figure.upload_id]}, row {figure.row}" if figure and figure.upload_id in files else ""
-
+    origins = Origins(upload_id for figure in figures for upload_id, _ in _places(figure))
+    events = {event: _event_origin(event) for event in {event for day in days for event in day.events.values()}}
     rows = []
     for day in days:
         billed = day.split.of(*uses)
@@ -152,7 +149,9 @@ def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, use
                     event.kind if event else "",
                     sum((portion.kwh for portion in billed if portion.hour == hour), ZERO),
                     *(amounts.get((day.day, hour, code)) for code in LINES),
-                    *map(source, _inputs(each)),
+                    *(origins.of(_places(figure)) for figure in _inputs(each)),
+                    event.alternative_cost if event and event.is_supply_failure else None,
+                    events[event] if event else "",
                 )
             )
     return Workings(HOURLY_HEADINGS, rows)
@@ -169,6 +168,16 @@ def interim_remarks(days: Iterable[CustomerDay]) -> list[str]:
 
 def _inputs(hour: MeteredHour) -> tuple[Figure | Baseline | None, ...]:
     return hour.reading, hour.baseline, hour.generator, hour.grid_rate, hour.ex_post_price
+
+
+def _places(figure: Figure | Baseline | None) -> Sequence[Place]:
+    return [(figure.upload_id, figure.row)] if figure else []
+
+
+def _event_origin(event: Event) -> str:
+    """Officers record what an alternative cost rests on, and a file does not."""
+    loaded = "" if event.cost_basis else recorded_origin(event)
+    return loaded or f"Notified on {format_day(local_date(event.notified_at))}, and accepted by an officer"
 
 
 def _value(figure: Figure | None) -> Decimal | None:

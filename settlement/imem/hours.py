@@ -4,13 +4,13 @@ from collections import defaultdict
 from decimal import Decimal
 
 from core.hours import Slot
-from core.models import Upload
 from core.money import sum_known
+from core.origins import Origins, file_rows
 from metering.models import Cause
 from settlement.drafts import Heading, Workings
 from settlement.imem.models import Submission
 from settlement.imem.period_data import PeriodData
-from settlement.imem.rules.market import Member
+from settlement.imem.rules.market import PORTFOLIO, Member
 
 HEADINGS = (
     Heading("date", "Date", "date"),
@@ -33,20 +33,30 @@ TRADING_HEADINGS = (
     Heading("market_fee", "Market fee", "amount"),
     Heading("price_source", "Price from", "text"),
 )
+CURTAILED_HEADINGS = (
+    Heading("curtailed_mwh", "Curtailed in your network, MWh", "quantity"),
+    Heading("curtailed_source", "Curtailment from", "text"),
+)
+
+
+def contract_heading(code: str) -> Heading:
+    return Heading(f"contract_{code}_mwh", f"With {code}, MWh", "quantity")
+
+
+def meter_heading(code: str) -> Heading:
+    return Heading(f"metered_{code}_mwh", f"Metered by {code}, MWh", "quantity")
 
 
 def hours_of_party(data: PeriodData, party: Member) -> Workings:
-    """With imported amounts there are quantities and contracts, but no hourly amounts to show."""
+    """With imported amounts there are quantities and contracts, but no hourly amounts to show.
+
+    A portfolio also gets each generator's quantity, and a host the sum of what its resources curtailed.
+    """
     meters = [data.quantities.metered[each.id] for each in data.meters_of(party)]
+    generators = data.meters_of(party) if party.kind == PORTFOLIO else []
+    resources = [data.quantities.metered[each.id] for each in data.quantities.resources_by_host.get(party.id, ())]
     prices = data.prices[party.grid_id]
-    uploads = {hour.upload_id for hours in meters for hour in hours.values()} | {
-        each.upload_id for each in prices.values()
-    }
-    files = dict(Upload.objects.filter(pk__in=filter(None, uploads)).values_list("pk", "name"))
-
-    def source(upload_id: int | None, row: int | None) -> str:
-        return f"{files[upload_id]}, row {row}" if upload_id in files else ""
-
+    origins = Origins(each.upload_id for by_slot in (*meters, *resources, prices) for each in by_slot.values())
     traded = {} if data.basis["imported"] else {hour.slot: hour for hour in data.traded_hours(party)}
     contracts = _by_counterparty(data, party)
     contract_sources = _contract_sources(data, party)
@@ -57,16 +67,25 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
             *slot,
             *(sum_known(getattr(hour, each.name) for hour in metered) for each in HEADINGS[2:6]),
             "yes" if any(hour.cause == Cause.ESTIMATE for hour in metered) else "",
-            "; ".join(filter(None, (source(hour.upload_id, hour.row) for hour in metered))),
+            origins.of((hour.upload_id, hour.row) for hour in metered),
             *(by_slot.get(slot) for by_slot in contracts.values()),
             contract_sources.get(slot, ""),
         ]
         if hour := traded.get(slot):
             row += [hour.physical_mwh, hour.contract_mwh, hour.trading_mwh, hour.php_per_mwh, hour.fee_php_per_mwh]
-            row += [hour.energy, hour.market_fee, source(*prices[slot][1:])]
+            row += [hour.energy, hour.market_fee, origins.of([(prices[slot].upload_id, prices[slot].row)])]
+        if generators:
+            row += [each.metered_mwh for each in metered]
+        if curtailed := [hours[slot] for hours in resources]:
+            row.append(sum_known(each.metered_mwh for each in curtailed))
+            row.append(origins.of((each.upload_id, each.row) for each in curtailed))
         rows.append(row)
-    counterparties = (Heading(f"contract_{code}_mwh", f"With {code}, MWh", "quantity") for code in contracts)
-    return Workings((*HEADINGS, *counterparties, CONTRACT_SOURCE, *(TRADING_HEADINGS if traded else ())), rows)
+    headings = (
+        *(*HEADINGS, *map(contract_heading, contracts), CONTRACT_SOURCE, *(TRADING_HEADINGS if traded else ())),
+        *(meter_heading(each.code) for each in generators),
+        *(CURTAILED_HEADINGS if resources else ()),
+    )
+    return Workings(headings, rows)
 
 
 def _by_counterparty(data: PeriodData, party: Member) -> dict[str, dict[Slot, Decimal]]:
@@ -93,6 +112,6 @@ def _contract_sources(data: PeriodData, party: Member) -> dict[Slot, str]:
     def source(seller_id: int, numbers: list[int | None]) -> str:
         if seller_id not in counted:
             return f"{data.members[seller_id].code}'s ex-ante allocation"
-        return f"{names[counted[seller_id]]}, row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+        return file_rows(names[counted[seller_id]], numbers)
 
     return {slot: "; ".join(source(*item) for item in by_seller.items()) for slot, by_seller in rows.items()}

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from core.money import ZERO, format_peso, format_quantity, round_money
+from core.money import ZERO, format_peso, format_quantity, format_rate, round_money
 from core.shares import Share
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
 from settlement.imem.rules.curtailment import KWH_PER_MWH, NEA, RateUsed
 from settlement.imem.rules.market import Member
 from settlement.imem.rules.method import TradedDay
+from settlement.wording import comes_to, in_mwh
 
 MANUAL = "IMEM Billing and Settlements Manual"
 DESCRIPTIONS = {
@@ -48,17 +49,28 @@ def trading_lines(days: Sequence[TradedDay]) -> list[LineDraft]:
         Heading("trading_mwh", "Trading quantity, MWh", "quantity"),
         AMOUNT,
     )
+    physical_mwh, contract_mwh, trading_mwh, amount = (
+        sum((row[at] for row in energy_rows), ZERO) for at in range(1, 5)
+    )
+    all_absolute_mwh, fees = (sum((row[at] for row in fee_rows), ZERO) for at in (1, 2))
     return [
         _line(
             "energy",
-            round_money(sum((row[-1] for row in energy_rows), ZERO)),
-            formula="Each hour's (metered quantity or load − contract quantities) × its day-ahead price.",
+            round_money(amount),
+            formula=(
+                "Each hour's (metered quantity or load − contract quantities) × its day-ahead price. "
+                f"Here: {in_mwh(trading_mwh)} ({in_mwh(physical_mwh)}, less {in_mwh(contract_mwh)} under contract) "
+                f"at each hour's price {comes_to(amount)}."
+            ),
             workings=Workings(energy_headings, energy_rows),
         ),
         _line(
             "market_fee",
-            round_money(sum((row[-1] for row in fee_rows), ZERO)),
-            formula="Each hour's absolute trading quantity × the market fee in force that day.",
+            round_money(fees),
+            formula=(
+                "Each hour's absolute trading quantity × the market fee in force that day. "
+                f"Here: {in_mwh(all_absolute_mwh)} at each day's fee {comes_to(-fees)}."
+            ),
             workings=Workings(
                 (DATE, Heading("absolute_mwh", "Absolute trading quantity, MWh", "quantity"), AMOUNT), fee_rows
             ),
@@ -71,7 +83,7 @@ def imported_line(code: str, amount: Decimal) -> LineDraft:
         code,
         round_money(amount),
         clause=f"{MANUAL} 1.2.2a",
-        formula="Computed outside Tuos, and imported by the operator.",
+        formula=f"Computed outside Tuos, and imported by the operator as {format_peso(amount)}.",
     )
 
 
@@ -89,11 +101,16 @@ def resource_line(
         Heading("rate", "Rate used", "text"),
         AMOUNT,
     )
+    terms = " + ".join(f"{format_quantity(row[1] * KWH_PER_MWH)} kWh × {format_rate(row[2])}" for row in rows)
+    exact = -sum((row[1] * row[2] * KWH_PER_MWH for row in rows), ZERO)
     return _line(
         "curtailment",
         amount,
         clause=f"{MANUAL} 8.3.3.1",
-        formula="−(kWh curtailed × the host's last generation rate + last period's kWh × that rate's change).",
+        formula=(
+            "−(kWh curtailed × the host's last generation rate + last period's kWh × that rate's change). "
+            f"Here: −({terms}) {comes_to(exact)}."
+        ),
         workings=Workings(headings, [(*row, -row[1] * row[2] * KWH_PER_MWH) for row in rows]),
     )
 
@@ -108,7 +125,10 @@ def host_line(amount: Decimal, by_resource: Mapping[Member, Decimal]) -> LineDra
         "curtailment",
         amount,
         clause=f"{MANUAL} 8.3.3.2",
-        formula="The sum of the absolute adjustments of the curtailment resources in your network.",
+        formula=(
+            "The sum of the absolute adjustments of the curtailment resources in your network. "
+            f"Here: {' + '.join(format_peso(abs(own)) for own in by_resource.values())} {comes_to(amount)}."
+        ),
         workings=Workings(
             (Heading("resource", "Resource", "text"), Heading("amount", "Amount", "amount")),
             [(str(resource), abs(own)) for resource, own in by_resource.items()],

@@ -5,11 +5,12 @@ The difference from all that was billed for it becomes one line on each affected
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from core.hours import Period
-from core.money import ZERO
+from core.money import ZERO, format_peso
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
 from settlement.rules import a_year_after
@@ -17,6 +18,7 @@ from settlement.runs.calculators import Basis, Calculator
 from settlement.runs.cut import Cut
 from settlement.runs.models import MarketPeriod, Rerun, Run
 from settlement.runs.selectors import issued_runs
+from settlement.runs.settled import Shared, shared_in
 from settlement.runs.sources import Input, files_seen
 
 Amounts = dict[int, dict[str, Decimal]]  # by participant and line code
@@ -27,6 +29,9 @@ HEADINGS = (
     Heading("billed", "Billed so far", "amount"),
     Heading("recomputed", "Worked out again", "amount"),
     Heading("amount", "Difference", "amount"),
+    Heading("shared", "Shared out, again", "amount"),
+    Heading("total_weight", "Among, MWh", "quantity"),
+    Heading("spare_centavo", "By largest remainder", "amount"),
 )
 
 
@@ -37,6 +42,7 @@ class Recomputed:
     billed: Amounts
     amounts: Amounts
     inputs: list[Input]
+    shares: Mapping[tuple[int, str], Shared] = field(default_factory=dict)  # by participant and line code
 
     def differences(self) -> Iterator[tuple[int, str, Decimal, Decimal]]:
         """Yield participant, line code, what was billed and what should have been."""
@@ -86,7 +92,13 @@ def recompute(calculator: Calculator, market_period: MarketPeriod, basis: Basis,
             for pk, own in by_participant.items()
         }
 
-    return Recomputed(market_period, basis, changeable(billed), changeable(amounts), inputs)
+    shares = {
+        (pk, line.code): shared
+        for pk, own in calculation.lines.items()
+        for line in own
+        if (shared := shared_in(line.workings))
+    }
+    return Recomputed(market_period, basis, changeable(billed), changeable(amounts), inputs, shares)
 
 
 def adjustment_lines(recomputed: Sequence[Recomputed]) -> tuple[dict[int, LineDraft], dict[str, Decimal]]:
@@ -95,18 +107,26 @@ def adjustment_lines(recomputed: Sequence[Recomputed]) -> tuple[dict[int, LineDr
     by_code: dict[str, Decimal] = defaultdict(Decimal)
     for each in recomputed:
         for pk, code, billed, amount in each.differences():
-            rows[pk].append((each.market_period.name, code, billed, amount, amount - billed))
+            shared = each.shares.get((pk, code), (None, None, None))
+            rows[pk].append((each.market_period.name, code, billed, amount, amount - billed, *shared))
             by_code[code] += amount - billed
     lines = {
         pk: LineDraft(
             code="adjustment",
             description=f"Adjustment for {', '.join(dict.fromkeys(Period.parse(row[0]).label for row in own))}",
             clause="IMEM Billing and Settlements Manual 4.2.3",
-            formula="Each corrected period worked out again, less all that was billed for it so far.",
-            amount=sum((row[-1] for row in own), ZERO),
+            formula=(
+                "Each corrected period worked out again, less all that was billed for it so far. "
+                f"Here: {format_peso(_sum(own, 3))}, less {format_peso(_sum(own, 2))} = {format_peso(_sum(own, 4))}."
+            ),
+            amount=_sum(own, 4),
             workings=Workings(HEADINGS, own),
             account=Account.CLEARING,
         )
         for pk, own in rows.items()
     }
     return lines, by_code
+
+
+def _sum(rows: Sequence[Sequence[Any]], column: int) -> Decimal:
+    return sum((row[column] for row in rows), ZERO)

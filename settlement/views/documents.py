@@ -16,7 +16,7 @@ from settlement.files import downloaded, file_of
 from settlement.models import Document, DocumentFile
 from settlement.models.documents import MONTHLY_KINDS
 from settlement.selectors import markets_of, readable_documents
-from settlement.views.explanation import carried_bill, explanation
+from settlement.views.explanation import carried_bill, explanation, opened_line
 
 FINAL_FIRST = Case(When(kind=Document.Kind.FINAL, then=0), default=1)
 
@@ -55,6 +55,8 @@ def document(request: SignedInRequest, token: UUID) -> HttpResponse:
         return redirect("admin:document", pk=found.pk)
     if "bill" in request.GET:
         return carried_bill(request, found)
+    if "line" in request.GET:
+        return opened_line(request, found)
     return render(request, "settlement/document.html", explanation(request, found))
 
 

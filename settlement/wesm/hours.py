@@ -1,12 +1,17 @@
 """A party's hourly supporting data: enough to audit its statement, and nothing of any other party's."""
 
-from core.models import Upload
+from collections.abc import Sequence
+from typing import Any
+
+from core.hours import Slot
 from core.money import ZERO
+from core.origins import Origins
 from metering.models import Cause
 from settlement.drafts import Heading, Workings
 from settlement.wesm.parts import PARTS
 from settlement.wesm.period_data import PeriodData
 from settlement.wesm.rules.market import Member
+from settlement.wesm.trading_lines import MEMBER
 
 # Only a column that adds up to a line is of the type `amount`; the pesos behind it are plain numbers.
 HEADINGS = (
@@ -27,18 +32,7 @@ SUMMED = (*(each.name for each in HEADINGS[2:7]), "energy_php", "line_rental_php
 
 def hours_of_party(data: PeriodData, party: Member) -> Workings:
     """A supplier's hours include its indirect members'."""
-    meters = [data.trading[member.id] for member in data.settled_by(party)]
-    uploads = {hour.upload_id for hours in meters for hour in hours.values() if hour.upload_id}
-    files = dict(Upload.objects.filter(pk__in=uploads).values_list("pk", "name"))
-    headings, rows = list(HEADINGS), {}
-    for slot in data.period.slots:
-        traded = [hours[slot] for hours in meters if slot in hours]
-        rows[slot] = [
-            *slot,
-            *(sum((getattr(hour, name) for hour in traded), ZERO) for name in SUMMED),
-            "yes" if any(hour.cause == Cause.ESTIMATE for hour in traded) else "",
-            "; ".join(f"{files[hour.upload_id]}, row {hour.row}" for hour in traded if hour.upload_id in files),
-        ]
+    headings, rows = list(HEADINGS), _summed(data, data.settled_by(party))
     for part in PARTS:
         added = part.hours(data, party)
         headings += added.headings[2:]
@@ -46,3 +40,24 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
         for slot, row in rows.items():
             row.extend(by_slot.get(slot, [None] * len(added.headings[2:])))
     return Workings(headings, list(rows.values()))
+
+
+def hours_of_member(data: PeriodData, member: Member) -> Workings:
+    """Return the inputs of one of those whose hours a supplier's add up."""
+    rows = [(member.code, *row[:-4], *row[-3:]) for row in _summed(data, [member]).values()]
+    return Workings((MEMBER, *HEADINGS[:-4], *HEADINGS[-3:]), rows)
+
+
+def _summed(data: PeriodData, members: Sequence[Member]) -> dict[Slot, list[Any]]:
+    meters = [data.trading[member.id] for member in members]
+    origins = Origins(hour.upload_id for hours in meters for hour in hours.values())
+    rows = {}
+    for slot in data.period.slots:
+        traded = [hours[slot] for hours in meters if slot in hours]
+        rows[slot] = [
+            *slot,
+            *(sum((getattr(hour, name) for hour in traded), ZERO) for name in SUMMED),
+            "yes" if any(hour.cause == Cause.ESTIMATE for hour in traded) else "",
+            origins.of((hour.upload_id, hour.row) for hour in traded),
+        ]
+    return rows

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 
-from core.money import format_peso, format_quantity
+from core.money import ZERO, format_peso, format_quantity
 from core.shares import Share
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
-from settlement.wesm.rules.must_run import UnitHour, payment, unrounded_payment
+from settlement.wesm.rules.must_run import UnitHour, mwh_of, payment, unrounded_payment
+from settlement.wording import at_rates, comes_to, in_mwh
 
 CLAUSE = "WESM Rules Change Committee Resolution 2015-06, 9.3"
 PAYMENT_HEADINGS = (
@@ -43,12 +44,20 @@ def payment_line(hours_by_code: Mapping[str, Sequence[UnitHour]], gpi: Mapping[i
         for code, hours in hours_by_code.items()
         for each in hours
     ]
+    paid = [each for each in chain.from_iterable(hours_by_code.values()) if each.is_payable]
+    here = f"no hour {comes_to(ZERO)}"
+    if paid:
+        prices = at_rates((gpi[each.hour] for each in paid), noun="hourly indices")
+        here = f"{in_mwh(mwh_of(paid))} {prices} {comes_to(unrounded_payment(paid, gpi))}"
     return LineDraft(
         code="must_run",
         description="Must-run payment",
-        amount=payment(chain.from_iterable(hours_by_code.values()), gpi),
+        amount=payment(paid, gpi),
         clause=CLAUSE,
-        formula="For each hour in which a designated unit complied: its MWh × that hour's Generation Price Index.",
+        formula=(
+            "For each hour in which a designated unit complied: its MWh × that hour's Generation Price Index. "
+            f"Here: {here}."
+        ),
         workings=Workings(PAYMENT_HEADINGS, rows),
         account=Account.CLEARING,
     )

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 from accounts.models import Participant
 from core.hours import Period, format_slots
 from core.money import ZERO, format_quantity
+from core.origins import Origins
 from core.shares import split
 from metering.models import Tariff
 from settlement.drafts import Heading, Workings
@@ -30,6 +31,8 @@ HOURLY_HEADINGS = (
     Heading("must_run_mwh", "Must-run, MWh", "quantity"),
     Heading("gpi_php_per_mwh", "GPI, ₱/MWh", "price"),
     Heading("must_run", "Must-run payment", "amount"),
+    Heading("must_run_mw_intervals", "Must-run, MW × five-minute intervals", "quantity"),
+    Heading("must_run_source", "Must-run from", "text"),
 )
 
 
@@ -113,8 +116,13 @@ class MustRunPart(Part):
         if not own:
             return Workings()
         prices = self._index(data).prices()
+        origins = Origins(upload_id for each in own for upload_id, _ in each.places)
         rows = [
-            (day, hour, mwh_of(units), prices[hour], unrounded_payment(units, prices))
+            (
+                *(day, hour, mwh_of(units), prices[hour], unrounded_payment(units, prices)),
+                sum((each.mw_intervals for each in units), ZERO),
+                origins.of(place for each in units for place in each.places),
+            )
             for (day, hour), units in _grouped(own, lambda each: each.slot).items()
         ]
         return Workings(HOURLY_HEADINGS, rows)

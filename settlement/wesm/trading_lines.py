@@ -5,11 +5,12 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from core.money import ZERO, round_money
+from core.money import ZERO, format_rate, round_money
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
 from settlement.wesm.period_data import PeriodData
 from settlement.wesm.rules.market import Member
+from settlement.wording import comes_to
 
 CODES = ("energy", "line_rental")
 NSS_RULES = "ERC Rules for the Distribution of Net Settlement Surplus"
@@ -39,27 +40,35 @@ def trading_lines(data: PeriodData, party: Member) -> list[LineDraft]:
             rental_rows.append((*key, contract, line_rental))
     first = (MEMBER, DATE) if has_members else (DATE,)
     whose = ", yours and your indirect members'" if has_members else ""
+    before, after = (format_rate(_sum(energy_rows, at), decimals=2) for at in (-3, -2))
+    hours_count = len(data.period.slots)
     return [
         LineDraft(
             code="energy",
             description="Energy trading amounts",
-            amount=_total(energy_rows),
+            amount=round_money(_sum(energy_rows)),
             clause=f"{NSS_RULES} 2.1",
-            formula=f"The sum of each hour's ex-ante and ex-post trading amounts{whose}.",
+            formula=(
+                f"The sum of each hour's ex-ante and ex-post trading amounts{whose}. "
+                f"Here: {before} ex-ante and {after} ex-post {comes_to(_sum(energy_rows))}."
+            ),
             workings=Workings((*first, *ENERGY_HEADINGS), energy_rows),
             account=Account.CLEARING,
         ),
         LineDraft(
             code="line_rental",
             description="Line rental",
-            amount=_total(rental_rows),
+            amount=round_money(_sum(rental_rows)),
             clause=f"{NSS_RULES} 2.2",
-            formula=f"The sum of each hour's line rental trading amounts{whose}.",
+            formula=(
+                f"The sum of each hour's line rental trading amounts{whose}. "
+                f"Here: {hours_count} hours {comes_to(_sum(rental_rows))}."
+            ),
             workings=Workings((*first, *RENTAL_HEADINGS), rental_rows),
             account=Account.CLEARING,
         ),
     ]
 
 
-def _total(rows: Sequence[Sequence[Any]]) -> Decimal:
-    return round_money(sum((row[-1] for row in rows), ZERO))
+def _sum(rows: Sequence[Sequence[Any]], column: int = -1) -> Decimal:
+    return sum((row[column] for row in rows), ZERO)

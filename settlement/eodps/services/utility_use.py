@@ -18,6 +18,7 @@ from core.errors import RefusedError
 from core.hours import Period, format_day, format_hours, local_date
 from core.models import Approval
 from core.money import ZERO, format_peso, format_quantity, round_money
+from core.origins import Origins
 from settlement.drafts import Draft, Heading, Held, LineDraft, Workings
 from settlement.eodps.inputs import BillingInputs, CustomerDay
 from settlement.eodps.models import Event, UtilityUse
@@ -25,6 +26,7 @@ from settlement.eodps.rules.events import covered_hours, undrawn_by_block, undra
 from settlement.eodps.services.daily import lock_billing
 from settlement.models import Document
 from settlement.services.documents import issue
+from settlement.wording import at_rates, comes_to
 
 CLAUSE = "E-ODPS IRR 17i"
 HEADINGS = (
@@ -37,6 +39,8 @@ HEADINGS = (
     Heading("applicable_rate", "Applicable rate", "price"),
     Heading("php_per_kwh", "Off-slot rate", "price"),
     Heading("amount", "Amount, unrounded", "amount"),
+    Heading("grid_rate_source", "Grid rate from", "text"),
+    Heading("price_source", "Ex-post price from", "text"),
 )
 
 
@@ -178,20 +182,27 @@ def _line(undrawn: Undrawn, kwh_by_hour: Mapping[int, Decimal]) -> LineDraft:
     amounts = {hour: -kwh * rates.off_slot(hour) for hour, kwh in kwh_by_hour.items()}
     if missing := day.missing_rates():
         raise RefusedError(f"The off-slot rate is not known: {'; '.join(missing)}.")
+    figures = {hour: (day.hours[hour].grid_rate, day.hours[hour].ex_post_price) for hour in kwh_by_hour}
+    origins = Origins(each.upload_id for pair in figures.values() for each in pair if each)
+    kwh_used, exact = sum(kwh_by_hour.values(), ZERO), sum(amounts.values(), ZERO)
     rows = [
         (
             *(day.day, hour, day.awards[hour].kw, day.hours[hour].draw_kwh, kwh),
             *(rates.grid(hour), rates.applicable(hour), rates.off_slot(hour), amounts[hour]),
+            *(origins.of([(each.upload_id, each.row)] if each else []) for each in figures[hour]),
         )
         for hour, kwh in kwh_by_hour.items()
     ]
     return LineDraft(
         code="utility_use",
         description=f"Power awarded to {day.customer.name} and used by its utility",
-        amount=round_money(sum(amounts.values(), ZERO)),
+        amount=round_money(exact),
         clause=CLAUSE,
-        formula="kWh used in the customer's place × the higher of the grid rate and the applicable rate.",
-        kwh=sum(kwh_by_hour.values(), ZERO),
+        formula=(
+            "kWh used in the customer's place × the higher of the grid rate and the applicable rate. "
+            f"Here: {format_quantity(kwh_used)} kWh {at_rates(map(rates.off_slot, kwh_by_hour))} {comes_to(-exact)}."
+        ),
+        kwh=kwh_used,
         workings=Workings(HEADINGS, rows),
     )
 

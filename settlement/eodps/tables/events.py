@@ -4,10 +4,10 @@ from typing import Any
 
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
-from core import workflow
 from core.areas import Area
 from core.hours import at
 from core.loading import Loading, Table, register
+from core.origins import record_origin
 from core.sheets import Layout, Row, columns
 from settlement.eodps.models import Event
 from settlement.eodps.services.event_bills import effect_of, recheck_after_change
@@ -42,7 +42,7 @@ def _load_event(loading: Loading, row: Row, key: dict[str, Any]) -> None:
         values["cost_basis"] = ""  # the file does not say what its figure rests on
     before, is_change = effect_of(event, now=loading.now), any(getattr(event, name) != values[name] for name in values)
     if loading.save(row, event, values, columns={}) and is_change:
-        workflow.record(event, f"Accepted from {loading.upload.name}", by=loading.by, now=loading.now)
+        record_origin(event, loading, row, now=loading.now)
         if not loading.is_replay:
             recheck_after_change(event, before, now=loading.now)
 

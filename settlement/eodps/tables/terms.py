@@ -6,6 +6,7 @@ from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
 from core.areas import Area
 from core.loading import Loading, Table, register
+from core.origins import record_origin
 from core.sheets import Layout, columns
 from settlement.eodps.models import TermContract
 from settlement.models import Document
@@ -29,8 +30,10 @@ def load_term_contracts(loading: Loading) -> None:
             terms = {name: row[name] for name in ("to_period", "monthly_kwh", "php_per_kwh")}
             if obstacle := _obstacle(contract, terms):
                 loading.fault(row, *obstacle)
-            else:
-                loading.save(row, contract, terms, columns={})
+                continue
+            is_change = not contract.pk or any(getattr(contract, name) != value for name, value in terms.items())
+            if loading.save(row, contract, terms, columns={}) and is_change:
+                record_origin(contract, loading, row, now=loading.now)
 
 
 def _obstacle(contract: TermContract, terms: dict[str, Any]) -> tuple[str, str] | None:

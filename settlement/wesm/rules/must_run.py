@@ -30,6 +30,7 @@ class UnitHour(NamedTuple):
     complied: bool | None
     reason: str = ""
     is_replaced: bool = False  # by a designation of its owner as a whole
+    places: tuple[tuple[int | None, int | None], ...] = ()  # the upload and row of each record behind it
 
     @property
     def slot(self) -> Slot:

@@ -11,6 +11,7 @@ from django.db.models import Model, QuerySet
 from accounts.models import Participant, User
 from core.areas import Market
 from core.hours import Period
+from core.origins import Place
 from metering.rules.nodal import INTERVALS_AN_HOUR
 from settlement.runs.cut import Cut
 from settlement.runs.selectors import issued_runs
@@ -47,7 +48,12 @@ def unit_hours(first_date: date, last_date: date, *, cut: Cut | None = None) -> 
     designations = rows(Designation).filter(date__range=(first_date, last_date))
     designated = {
         (row.participant_id, row.date, row.hour): UnitHour(
-            Unit(row.participant_id), row.date, row.hour, row.mwh * INTERVALS_AN_HOUR, row.complied
+            Unit(row.participant_id),
+            row.date,
+            row.hour,
+            row.mwh * INTERVALS_AN_HOUR,
+            row.complied,
+            places=((row.upload_id, row.row),),
         )
         for row in designations
     }
@@ -62,24 +68,27 @@ def unit_hours(first_date: date, last_date: date, *, cut: Cut | None = None) -> 
 
 
 def _instructed(rows: Rows, first_date: date, last_date: date) -> Iterator[UnitHour]:
-    intervals: dict[tuple[str, date, int], dict[int, tuple[Decimal, str]]] = defaultdict(dict)
+    intervals: dict[tuple[str, date, int], dict[int, tuple[Decimal, str, Place]]] = defaultdict(dict)
     instructions = rows(Instruction).filter(date__range=(first_date, last_date))
-    for resource, day, hour, minute, mw, category in instructions.values_list(
-        "resource", "date", "hour", "end_minute", "mw", "category"
+    for resource, day, hour, minute, mw, category, upload_id, row in instructions.values_list(
+        "resource", "date", "hour", "end_minute", "mw", "category", "upload", "row"
     ):
-        intervals[resource, day, hour][minute] = mw, category
+        intervals[resource, day, hour][minute] = mw, category, (upload_id, row)
     if not intervals:
         return
     findings = rows(Compliance).filter(date__range=(first_date, last_date))
-    complied = {(row.resource, row.date, row.hour): row.complied for row in findings}
+    found = {(each.resource, each.date, each.hour): each for each in findings}
     owners = defaultdict(list)
     for owner in rows(ResourceOwner).order_by("-from_date", "-received_at", "-pk"):
         owners[owner.resource].append(owner)
     for (resource, day, hour), own in intervals.items():
         owner_id = next((owner.participant_id for owner in owners[resource] if owner.from_date <= day), None)
-        energy = instructed_energy(mw for mw, _ in own.values())
-        reason = ", ".join(sorted({category.capitalize() for _, category in own.values() if category}))
-        yield UnitHour(Unit(owner_id, resource), day, hour, energy, complied.get((resource, day, hour)), reason)
+        energy = instructed_energy(mw for mw, _, _ in own.values())
+        reason = ", ".join(sorted({category.capitalize() for _, category, _ in own.values() if category}))
+        places, complied = [place for _, _, place in own.values()], None
+        if finding := found.get((resource, day, hour)):
+            places, complied = [*places, (finding.upload_id, finding.row)], finding.complied
+        yield UnitHour(Unit(owner_id, resource), day, hour, energy, complied, reason, places=tuple(places))
 
 
 def hours_of_unit(unit: Unit, day: date) -> list[UnitHour]:
