@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from core.areas import Market
 from core.hours import format_moment
+from core.money import format_peso
 from settlement.drafts import Workings
 from settlement.models import Line
 
@@ -76,5 +77,6 @@ def rows_where(hours: Workings, is_wanted: Callable[[Mapping[str, object]], obje
 @explains("correction")
 def _correction(line: Line) -> Grounds:
     memo = line.document
-    where = f"Entered by an officer, and approved by a second on {format_moment(memo.issued_at)}"
+    approved = f"approved by a second on {format_moment(memo.issued_at)}"
+    where = f"{format_peso(abs(line.amount))}, entered by an officer and {approved}"
     return Grounds([Source("The amount", where), Source("The reason", " ".join(memo.remarks))])

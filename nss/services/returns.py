@@ -205,7 +205,10 @@ def _interest_line(standing: Standing) -> LineDraft:
         description=f"Interest on the surplus of {standing.obligation.months_label}, returned late",
         amount=standing.interest_outstanding or ZERO,
         clause="NSS Rules 7.1",
-        formula=f"Each late day's amount × (the 91-day T-bill rate + 3) per cent ÷ 360, rounded once.{earlier}",
+        formula=(
+            "Each late day's amount × (the 91-day T-bill rate + 3) per cent ÷ 360, rounded once. "
+            f"Here: {format_peso(standing.interest or ZERO)}.{earlier}"
+        ),
         workings=Workings(INTEREST_HEADINGS, rows),
         account=Account.SURPLUS_INTEREST,
     )

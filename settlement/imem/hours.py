@@ -56,7 +56,8 @@ def hours_of_party(data: PeriodData, party: Member) -> Workings:
     generators = data.meters_of(party) if party.kind == PORTFOLIO else []
     resources = [data.quantities.metered[each.id] for each in data.quantities.resources_by_host.get(party.id, ())]
     prices = data.prices[party.grid_id]
-    origins = Origins(each.upload_id for by_slot in (*meters, *resources, prices) for each in by_slot.values())
+    uploads = {hour.upload_id for hours in (*meters, *resources) for hour in hours.values()}
+    origins = Origins(uploads | {each.upload_id for each in prices.values()})
     traded = {} if data.basis["imported"] else {hour.slot: hour for hour in data.traded_hours(party)}
     contracts = _by_counterparty(data, party)
     contract_sources = _contract_sources(data, party)

@@ -12,6 +12,7 @@ from accounts.tables import PARTICIPANT
 from core.areas import Area, Market
 from core.loading import Loading, Table, register
 from core.money import format_peso
+from core.origins import record_origin
 from core.sheets import Layout, Row, columns
 from core.sheets.limits import RECORDS
 from settlement.payments.models import Credit, Payment
@@ -86,6 +87,8 @@ def _take(loading: Loading, row: Row, payer: Participant, now: datetime) -> None
         now=now,
         **terms,
     )
+    if is_new:
+        record_origin(payment, loading, row, now=now)
     report.count(is_new=is_new, text=f"{reference}: {format_peso(row['amount'])} from {payer}, {row['purpose']}")
     if payment.participant_id != payer.pk or any(getattr(payment, name) != value for name, value in terms.items()):
         report.warn(
@@ -130,6 +133,8 @@ def _receive(loading: Loading, row: Row, now: datetime) -> None:
             f"{format_peso(taken.amount)}, not {format_peso(row['amount'])}. Ask the bank which is right."
         )
         return
+    if is_new:
+        record_origin(credit, loading, row, now=now)
     payment = Payment.objects.filter(confirmations__credit=credit).first()
     whose = f": {payment.participant}, {payment.destination}" if payment else f", to suspense. {credit.doubt}"
     loading.report.count(is_new=is_new, text=f"{credit}, {credit.get_state_display().lower()}{whose}")

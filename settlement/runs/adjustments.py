@@ -103,7 +103,7 @@ def recompute(calculator: Calculator, market_period: MarketPeriod, basis: Basis,
 
 def adjustment_lines(recomputed: Sequence[Recomputed]) -> tuple[dict[int, LineDraft], dict[str, Decimal]]:
     """Return each affected participant's line, and the differences in all by the code of the line they arose in."""
-    rows = defaultdict(list)
+    rows: dict[int, list[tuple[Any, ...]]] = defaultdict(list)
     by_code: dict[str, Decimal] = defaultdict(Decimal)
     for each in recomputed:
         for pk, code, billed, amount in each.differences():

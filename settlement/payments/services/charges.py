@@ -78,7 +78,8 @@ def interest_lines(cheque: ManualPayment, *, bounced_at: datetime) -> list[LineD
         clause=clause_for(cheque.market),
         formula=(
             f"The cheque's amount × the day's rate ÷ {DAYS_A_YEAR}, for each day from the one after it was credited "
-            "through the one on which it bounced."
+            f"through the one on which it bounced. Here: {format_peso(cheque.amount)} for {len(days)} "
+            f"day{'s' * (len(days) > 1)} = {format_peso(interest)}."
         ),
         workings=Workings(INTEREST_HEADINGS, days),
         account=Account.INTEREST,
