@@ -27,15 +27,20 @@ def hourly_readings(
         participant__in=participant_ids, date__range=(first_date, last_date), received_at__lte=as_of
     ).order_by("received_at", "id")
     found: dict[HourKey, dict[str, Figure]] = defaultdict(dict)
-    parts: dict[tuple[HourKey, str, int], dict[int, Decimal]] = defaultdict(dict)
+    parts: dict[tuple[HourKey, str, int], dict[int, Figure]] = defaultdict(dict)
     for participant_id, day, hour, meter, minutes, end_minute, kwh, upload_id, row in rows.values_list(
         "participant", "date", "hour", "meter", "minutes", "end_minute", "kwh", "upload", "row"
     ):
         key = (participant_id, day, hour)
         intervals = parts[key, meter, minutes]
-        intervals[end_minute] = kwh
-        if len(intervals) * minutes == 60:
-            found[key][meter] = Figure(sum(intervals.values(), Decimal(0)), upload_id, row)
+        intervals[end_minute] = figure = Figure(kwh, upload_id, row)
+        if minutes == 60:
+            found[key][meter] = figure
+        elif len(intervals) * minutes == 60:
+            places = tuple((each.upload_id, each.row) for each in intervals.values())
+            found[key][meter] = Figure(
+                sum((each.value for each in intervals.values()), Decimal(0)), upload_id, row, places
+            )
     return dict(found)
 
 

@@ -171,6 +171,8 @@ def _inputs(hour: MeteredHour) -> tuple[Figure | Baseline | None, ...]:
 
 
 def _places(figure: Figure | Baseline | None) -> Sequence[Place]:
+    if isinstance(figure, Figure) and figure.parts:
+        return figure.parts
     return [(figure.upload_id, figure.row)] if figure else []
 
 

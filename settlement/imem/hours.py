@@ -10,7 +10,7 @@ from metering.models import Cause
 from settlement.drafts import Heading, Workings
 from settlement.imem.models import Submission
 from settlement.imem.period_data import PeriodData
-from settlement.imem.rules.market import PORTFOLIO, Member
+from settlement.imem.rules.market import PORTFOLIO, Contract, Member
 
 HEADINGS = (
     Heading("date", "Date", "date"),
@@ -104,15 +104,19 @@ def _contract_sources(data: PeriodData, party: Member) -> dict[Slot, str]:
     """Name the declaration and rows, or the allocation, behind each hour's contract quantities."""
     counted = {int(pk): each["submission"] for pk, each in data.basis["declarers"].items() if each["submission"]}
     names = dict(Submission.objects.filter(pk__in=counted.values()).values_list("pk", "name"))
-    rows: dict[Slot, dict[int, list[int | None]]] = defaultdict(lambda: defaultdict(list))
+    own: dict[Slot, dict[int, list[Contract]]] = defaultdict(lambda: defaultdict(list))
+    uploads: set[int | None] = set()
     for each in data.contracts:
         seller_id = data.members[each.generator_id].settled_as
         if party.id in (seller_id, each.customer_id):
-            rows[each.slot][seller_id].append(each.row)
+            own[each.slot][seller_id].append(each)
+            uploads.update(upload_id for upload_id, _ in each.allocated_in)
+    origins = Origins(uploads)
 
-    def source(seller_id: int, numbers: list[int | None]) -> str:
-        if seller_id not in counted:
-            return f"{data.members[seller_id].code}'s ex-ante allocation"
-        return file_rows(names[counted[seller_id]], numbers)
+    def source(seller_id: int, contracts: list[Contract]) -> str:
+        if seller_id in counted:
+            return file_rows(names[counted[seller_id]], (each.row for each in contracts))
+        places = (place for each in contracts for place in each.allocated_in)
+        return f"{data.members[seller_id].code}'s ex-ante allocation: {origins.of(places)}"
 
-    return {slot: "; ".join(source(*item) for item in by_seller.items()) for slot, by_seller in rows.items()}
+    return {slot: "; ".join(source(*item) for item in by_seller.items()) for slot, by_seller in own.items()}

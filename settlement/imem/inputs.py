@@ -10,7 +10,7 @@ from django.db.models import Model, Q
 
 from core.areas import Market
 from core.hours import HOURS, Period, Slot, Span, days
-from core.money import ZERO
+from core.origins import Place
 from metering.models import Cause, Price, Quantity
 from metering.selectors.figures import Figure
 from settlement.imem.models import Allocation, DeclaredQuantity, GenerationRate, ImportedAmounts
@@ -62,7 +62,7 @@ def prices_of(period: Period, cut: Cut) -> dict[int, dict[Slot, Figure]]:
     rows = cut.rows(Price).filter(series=Price.Series.IMEM_DAY_AHEAD, date__range=(period.first_date, period.last_date))
     found: dict[int, dict[Slot, Figure]] = defaultdict(dict)
     for grid_id, day, hour, *figure in rows.values_list("grid", "date", "hour", "php_per_mwh", "upload", "row"):
-        found[grid_id][day, hour] = Figure._make(figure)
+        found[grid_id][day, hour] = Figure(*figure)
     return found
 
 
@@ -76,16 +76,18 @@ def allocations_of(
         from_date__lte=period.last_date,
         to_date__gte=period.first_date,
     )
-    found: dict[tuple[Slot, int, int], tuple[int | None, Decimal, Decimal]] = {}
+    found: dict[tuple[Slot, int, int], Contract] = {}
     for each in rows:
+        place: tuple[Place, ...] = ((each.upload_id, each.row),)
         for day in days(max(each.from_date, period.first_date), min(each.to_date, period.last_date)):
             for hour in [each.hour] if each.hour else HOURS:
                 key = ((day, hour), each.generator_id, each.customer_id)
-                upload_id, generator_mwh, customer_mwh = found.get(key, (None, ZERO, ZERO))
-                if upload_id != each.upload_id:
-                    generator_mwh = customer_mwh = ZERO
-                found[key] = (each.upload_id, generator_mwh + each.generator_mw, customer_mwh + each.customer_mw)
-    return [Contract(*key, supplied, taken) for key, (_, supplied, taken) in sorted(found.items())]
+                supplied, taken, places = each.generator_mw, each.customer_mw, place
+                if (earlier := found.get(key)) and earlier.allocated_in[0][0] == each.upload_id:
+                    supplied, taken = supplied + earlier.generator_mwh, taken + earlier.customer_mwh
+                    places = earlier.allocated_in + place
+                found[key] = Contract(*key, supplied, taken, None, places)
+    return [found[key] for key in sorted(found)]
 
 
 def allocation_changes(period: Period, cut: Cut, generator_ids: Collection[int]) -> set[date]:

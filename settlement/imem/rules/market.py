@@ -62,6 +62,7 @@ class Contract(NamedTuple):
     generator_mwh: Decimal
     customer_mwh: Decimal
     row: int | None = None  # in its declaration; an ex-ante allocation has none
+    allocated_in: tuple[tuple[int | None, int | None], ...] = ()  # the upload and row of each allocation that it sums
 
 
 @dataclass(frozen=True)
