@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 from decimal import Decimal
+from html import escape
 from typing import Any, NamedTuple
+
+from django.utils.safestring import SafeString
 
 from core.hours import format_day
 from settlement.drafts import Workings
 
 LEAST_DECIMALS = {"integer": 0, "quantity": 0, "price": 4, "amount": 2}
+CELL_TAGS = {False: "<td>", True: '<td class="num">'}
 
 
 class Cell(NamedTuple):
@@ -18,6 +22,12 @@ class Cell(NamedTuple):
 class Shown(NamedTuple):
     headings: list[Cell]
     rows: list[list[Cell]]
+
+    @property
+    def body(self) -> SafeString:
+        """A month has ten thousand cells, which is too many for a template's loop."""
+        rows = ("".join([f"{CELL_TAGS[number]}{escape(text)}</td>" for text, number in row]) for row in self.rows)
+        return SafeString("".join([f"<tr>{row}</tr>\n" for row in rows]))
 
 
 def shown(workings: Workings, *, without: Collection[str] = ()) -> Shown | None:

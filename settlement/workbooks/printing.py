@@ -71,7 +71,8 @@ def _print(book: Any, sheet: Sheet, *, is_summary: bool) -> None:
 
 
 def _write_heading(book: Any, page: Any, column: int, heading: Heading) -> None:
-    page.write_string(0, column, as_text(heading.name), book.add_format(HEADING))
+    look = HEADING | {"align": "center" if heading.type in LEAST_PLACES else "left"}
+    page.write_string(0, column, as_text(heading.name), book.add_format(look))
     if heading.label:
         page.data_validation(0, column, 0, column, {"validate": "any", "input_message": as_text(heading.label)[:255]})
 
@@ -107,7 +108,7 @@ def _styles(book: Any, *, is_summary: bool) -> Style:
             look |= {"num_format": number, "bold": kind == "difference"}
         else:
             look |= {"num_format": DATE_FORMATS.get(kind, "@"), "bold": kind == "label", "align": "left"}
-            look |= {"text_wrap": is_summary or kind == "wrapped", "indent": int(kind == "text" and not is_summary)}
+            look |= {"text_wrap": is_summary or kind == "wrapped", "indent": int(not is_summary)}
         return book.add_format(look | ({"align": "left"} if is_summary else {}))
 
     return style

@@ -77,8 +77,8 @@ def _set_charges(host, customer):
         ("transmission", "0.8", "contracted", {"payee": "Example Transmission"}),
         ("provider_fee", "2500", "month", {"payee": "Example Portal", "from_date": date(2026, 6, 5)}),
     ):
-        fields = {"from_date": date(2026, 1, 1), "reference": "Example ERC case 1"} | fields
-        request = propose_rate(kind=kind, php_per_unit=Decimal(php), basis=basis, by=None, now=START, **fields)
+        approved = {"from_date": date(2026, 1, 1), "reference": "Example ERC case 1"} | fields
+        request = propose_rate(kind=kind, php_per_unit=Decimal(php), basis=basis, by=None, now=START, **approved)
         approval.approve(request, by=None, now=START)
 
 

@@ -11,7 +11,8 @@ from openpyxl.utils import get_column_letter
 
 ALWAYS_RECALCULATE = """<?xml version="1.0" encoding="UTF-8"?>
 <oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load"><prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
 </oor:items>
 """
 
@@ -40,7 +41,7 @@ def zipped(files):
 
 
 def with_input(content, title, column, value, **where):
-    """Type a number over the first cell of a column whose row has these values. It must hold a number, not a formula."""
+    """Type a number over the first cell of a column whose row has these values. It must not hold a formula."""
     rows = sheet(content, title)
     number = next(at for at, row in enumerate(rows, start=2) if where.items() <= row.items())
     cell = f"{get_column_letter(list(rows[0]).index(column) + 1)}{number}"
