@@ -18,14 +18,17 @@ from bidding.rules.bids import BidHour, Channel, Verdict, cut_off_at
 from bidding.rules.chain import digest_of
 from core import approval
 from core.areas import Market
+from core.bulk import copy_rows
 from core.fields import as_json
 from core.hours import HOURS
 from core.models import Approval
 from ledger.models import Account, Entry, Posting
+from metering.models import ALWAYS, Baseline
 
 DELIVERY = date(2026, 6, 3)
 CUT_OFF_AT = cut_off_at(DELIVERY)
 GRIDS = (("LUZ", "Luzon", "CLUZ"), ("VIS", "Visayas", ""), ("MIN", "Mindanao", ""))
+BASELINE_KW = 500
 MBA_KW = 5000
 AMPLE_KW = MBA_KW  # of capacity for each bidder: every bid wins
 SCARCE_KW = 2000  # about two bids in three win
@@ -50,7 +53,8 @@ def build_eodps(participants: int, *, capacity_kw_each: int = SCARCE_KW) -> list
     Agreement.objects.bulk_create(
         Agreement(participant=bidder, phase=1, dependable_kw=MBA_KW, **year) for bidder in bidders
     )
-    load_table("baselines", "participant,hour,kw", ((bidder.code, hour, 500) for bidder in bidders for hour in HOURS))
+    baselines = ((bidder.pk, ALWAYS, hour, BASELINE_KW, OPENED_AT) for bidder in bidders for hour in HOURS)
+    copy_rows(Baseline, ("participant_id", "from_date", "hour", "kw", "received_at"), baselines)
     days = ("mon_sat", "sun_holiday")
     rates = [(grid.code, year["from_date"], each, hour, "6.75") for grid in grids for each in days for hour in HOURS]
     load_table("tariffs", "grid,from,days,hour,php_per_kwh", rates)
