@@ -166,7 +166,8 @@ class World:
             self.happen(moment, "transfers paid", self._confirm_transfers)
 
     def _make_files(self, now):
-        for payout in Payout.objects.filter(state=Payout.State.APPROVED, due_at__lte=now).order_by("due_at"):
+        due = Payout.objects.filter(state=Payout.State.APPROVED, due_at__lte=now)
+        for payout in due.exclude(pk__in=Transfer.objects.values("share__payout")).order_by("due_at"):
             transfers.make_file(payout, by=self.clerk, now=now)
 
     def _confirm_transfers(self, now):
