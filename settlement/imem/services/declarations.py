@@ -1,6 +1,7 @@
 """Receiving a declaration (BSM 3.2.1, 3.2.3; ruling I2)."""
 
 from datetime import datetime
+from operator import attrgetter
 
 from django.db import transaction
 from django.dispatch import Signal
@@ -72,7 +73,9 @@ def submit_declaration(
         findings=checked.findings,
     )
     if not checked.is_faulty:
-        copy_rows(DeclaredQuantity, COLUMNS, ((submission.pk, *each.slot, *each[1:]) for each in checked.contracts))
+        figures = attrgetter("generator_id", "customer_id", "generator_mwh", "customer_mwh", "row")
+        rows = ((submission.pk, *each.slot, *figures(each)) for each in checked.contracts)
+        copy_rows(DeclaredQuantity, COLUMNS, rows)
     announce_submission(submission, now=now)
     submitted.send(Submission, submission=submission, now=now)
     agenda.wake(retry_held=True)
