@@ -1,23 +1,47 @@
 """Writing and summing many rows at once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import psycopg
 from django.db import connection, models, transaction
 from django.dispatch import Signal
+
+NULL = r"\N"  # in COPY's text
 
 copied = Signal()  # sent by the model, since COPY passes by the connection's execute wrappers
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], records: Iterable[Sequence[Any]]) -> int:
     """Write records by COPY and return how many. They may come from a generator, but it must make no queries."""
+
+    def write(copy: psycopg.Copy) -> None:
+        for record in records:
+            copy.write_row(record)
+
+    return _copy(model, columns, write)
+
+
+def copy_text(model: type[models.Model], columns: Sequence[str], blocks: Iterable[str]) -> int:
+    """Like `copy_rows`, from blocks of lines in COPY's own format. Nothing is escaped, so they hold no user's text.
+
+    PostgreSQL stores one block while Python makes the next.
+    """
+
+    def write(copy: psycopg.Copy) -> None:
+        for block in blocks:
+            copy.write(block)
+
+    return _copy(model, columns, write)
+
+
+def _copy(model: type[models.Model], columns: Sequence[str], write: Callable[[psycopg.Copy], None]) -> int:
     quote = connection.ops.quote_name
     statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) FROM STDIN"
     with connection.cursor() as cursor:
         with cursor.copy(statement) as copy:
-            for record in records:
-                copy.write_row(record)
+            write(copy)
         copied.send(model)
         return int(cursor.rowcount)
 

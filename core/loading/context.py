@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 
-from core.bulk import copy_rows
+from core.bulk import copy_rows, copy_text
 from core.hours import format_moment
 from core.models import Upload
 from core.money import plain
-from core.sheets import Row, Sheet
+from core.sheets import Batch, Row, Sheet
 from core.sheets.columns import MAX_CODE_LENGTH
 
 if TYPE_CHECKING:
@@ -23,6 +23,9 @@ MOST_REPORTED = 200
 PROGRESS_EVERY_ROWS = 20_000
 
 Arrival = Callable[[datetime], object]
+OnStep = Callable[
+    [str, int, int], None
+]  # the step, and how many rows of how many it has done; 0 of 0 if it cannot tell
 
 
 @dataclass
@@ -34,6 +37,10 @@ class Report:
     unchanged: int = 0
     changes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def is_full_of_warnings(self) -> bool:
+        return len(self.warnings) > MOST_REPORTED
 
     def describe(self, text: str) -> None:
         _append(self.changes, text)
@@ -57,7 +64,7 @@ def _append(lines: list[str], text: str) -> None:
 
 @dataclass
 class Loading:
-    """A loader iterates over `rows()` and reports what is wrong by `fault`. Any fault undoes all that it wrote."""
+    """A loader iterates over `rows()` or `batches()`, and reports what is wrong. Any fault undoes all it wrote."""
 
     sheet: Sheet
     upload: Upload
@@ -69,6 +76,7 @@ class Loading:
     progress: Callable[[int], None] | None = None
     report: Report = field(default_factory=Report)
     enclosures: Mapping[str, bytes] = field(default_factory=dict)  # the files in its table's folder, by lower-case name
+    on_step: OnStep | None = None
     rows_read: int = 0
     _first_rows: dict[Hashable, int] = field(default_factory=dict)
 
@@ -79,9 +87,25 @@ class Loading:
     def rows(self) -> Iterator[Row]:
         for row in self.sheet:
             self.rows_read += 1
-            if self.progress and self.rows_read % PROGRESS_EVERY_ROWS == 0:
-                self.progress(self.rows_read)
+            if self.rows_read % PROGRESS_EVERY_ROWS == 0:
+                self._show_reading()
             yield row
+
+    def batches(self) -> Iterator[Batch]:
+        for batch in self.sheet.batches():
+            self.rows_read += len(batch.numbers)
+            if self.rows_read % PROGRESS_EVERY_ROWS < len(batch.numbers):
+                self._show_reading()
+            yield batch
+
+    def _show_reading(self) -> None:
+        if self.progress:
+            self.progress(self.rows_read)
+        self.show("Checking", self.rows_read, self.sheet.most_rows)
+
+    def show(self, step: str, done: int = 0, total: int = 0) -> None:
+        if self.on_step:
+            self.on_step(step, done, total)
 
     def fault(self, row: Row, column: str, cause: str) -> None:
         self.sheet.fault(row.number, column, cause)
@@ -90,12 +114,22 @@ class Loading:
         """Return what a cell's code names, or None if the cell is blank or, with a fault, unknown."""
         code = row[column]
         if code and code not in known:
-            padded = (code.zfill(width) for width in range(len(code) + 1, MAX_CODE_LENGTH + 1) if code.isdecimal())
-            remedy = "Add it first, or correct the code."
-            if meant := next((each for each in padded if each in known), None):
-                remedy = f"If a spreadsheet dropped the zeros of '{meant}', format the column as text."
-            self.fault(row, column, f"there is no {what} '{code}'. {remedy}")
+            self.fault(row, column, _unknown(code, known, what))
         return known.get(code)
+
+    def among(self, batch: Batch, column: str, known: Mapping[str, Any], what: str) -> Batch:
+        """Return the rows whose code is known, with a fault for each of the others."""
+        causes = {code: _unknown(code, known, what) for code in set(batch.columns[column]) if code not in known}
+        return self.without(batch, column, causes)
+
+    def without(self, batch: Batch, column: str, causes: Mapping[Any, str]) -> Batch:
+        """Leave out, each with a fault, the rows whose value in a column has a cause against it."""
+        if not causes:
+            return batch
+        for number, value in batch.rows(column):
+            if value in causes:
+                self.sheet.fault(number, column, causes[value])
+        return batch.where([value not in causes for value in batch.columns[column]])
 
     def is_first(self, row: Row, column: str, *key: Hashable) -> bool:
         """Say whether no earlier row had this key, with a fault if one had."""
@@ -148,6 +182,18 @@ class Loading:
     def copy(self, model: type[models.Model], fields: Sequence[str], records: Iterable[Sequence[Any]]) -> None:
         """Write interval data by COPY. The records may be a generator, but it must make no queries."""
         self.report.added += copy_rows(model, fields, records)
+
+    def copy_text(self, model: type[models.Model], fields: Sequence[str], blocks: Iterable[str]) -> None:
+        """The same, from blocks of lines that hold nothing to escape."""
+        self.report.added += copy_text(model, fields, blocks)
+
+
+def _unknown(code: str, known: Mapping[str, Any], what: str) -> str:
+    padded = (code.zfill(width) for width in range(len(code) + 1, MAX_CODE_LENGTH + 1) if code.isdecimal())
+    remedy = "Add it first, or correct the code."
+    if meant := next((each for each in padded if each in known), None):
+        remedy = f"If a spreadsheet dropped the zeros of '{meant}', format the column as text."
+    return f"there is no {what} '{code}'. {remedy}"
 
 
 def _shown(value: Any) -> str:

@@ -179,7 +179,9 @@ def load(
 
 
 def _open(table: Table, upload: Upload) -> Sheet:
-    content = bytes(upload.file.content)
+    content = (
+        bytes(upload.file.content) if Upload.file.is_cached(upload) else StoredFile.objects.content_of(upload.file_id)
+    )
     if upload.mapping:
         return MAPPERS[table.name].open(content, upload.name, upload.mapping)
     return read_sheet(

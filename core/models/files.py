@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from typing import IO
 
 import pgtrigger
+import psycopg
 from django.conf import settings
-from django.db import models, transaction
+from django.db import connection, models, transaction
+from django.db.backends.utils import CursorWrapper
 
 from core.fields import append_only
 
@@ -16,7 +18,29 @@ CHUNK_BYTES = 4 << 20
 
 class StoredFileManager(models.Manager["StoredFile"]):
     def store(self, *, name: str, content: bytes) -> "StoredFile":
-        return self.create(name=name[-200:], content=content, size_bytes=len(content), sha256=digest(content))
+        file = StoredFile(name=name[-200:], content=content, size_bytes=len(content), sha256=digest(content))
+        with _binary_cursor() as cursor:
+            cursor.execute(
+                'INSERT INTO "core_storedfile" (name, content, size_bytes, sha256) VALUES (%s, %s, %s, %s) '
+                "RETURNING id",
+                [file.name, content, file.size_bytes, file.sha256],
+            )
+            (file.pk,) = cursor.fetchone()
+        file._state.adding, file._state.db = False, self.db
+        return file
+
+    def content_of(self, pk: int) -> bytes:
+        with _binary_cursor() as cursor:
+            cursor.execute('SELECT content FROM "core_storedfile" WHERE id = %s', [pk])
+            return bytes(cursor.fetchone()[0])
+
+
+def _binary_cursor() -> CursorWrapper:
+    """Django's own cursor spells bytes in hexadecimal, and holds several copies of that."""
+    connection.ensure_connection()
+    cursor = psycopg.Cursor(connection.connection)
+    cursor.format = psycopg.pq.Format.BINARY
+    return connection.make_debug_cursor(cursor) if connection.queries_logged else connection.make_cursor(cursor)
 
 
 def digest(content: bytes) -> str:

@@ -130,6 +130,18 @@ def scaled(name: str, places: int, whole_digits: int, **options: Unpack[Options]
     )
 
 
+def numeral(
+    name: str, places: int, whole_digits: int, *, fractional: bool = False, **options: Unpack[Options]
+) -> Column:
+    """A signed number as plain text, such as -12.5, for a figure that goes straight to the database."""
+    column = number(name, places, -(10**whole_digits), 10**whole_digits, fractional=fractional, **options)
+    return replace(
+        column,
+        parse=lambda cell, file: f"{column.parse(cell, file):f}",
+        parse_plain=partial(plain.numerals, places=places, whole_digits=whole_digits),
+    )
+
+
 def integer(name: str, minimum: Bound = None, maximum: Bound = None, **options: Unpack[Options]) -> Column:
     parse = _number_parser(0, minimum, maximum, percent=name.endswith("_pct"))
     kind = "whole number" + _range(minimum, maximum)

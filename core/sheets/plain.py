@@ -26,8 +26,21 @@ def scaled(cells: Sequence[str], file: Conventions, *, places: int, whole_digits
     are_alike = decimals <= places and re.fullmatch(rf"(?:{whole}{fraction}\n)*+", lines)
     if not are_alike and not re.fullmatch(rf"(?:{whole}(?:\.[0-9]{{1,{places}}}+)?\n)*+", lines):
         return None
-    if not file.point_is_certain and _THREE_DECIMALS.search(lines) and not file.point_is_proven:
-        return None  # 1.234 may be a thousand and more.
+    if _may_be_thousands(lines, file):
+        return None
     if are_alike:
         return list(map(int, lines.replace(".", "").replace("\n", "0" * (places - decimals) + "\n").split()))
     return list(map(int, map(Decimal, lines.replace("\n", f"e{places}\n").split())))
+
+
+def numerals(cells: Sequence[str], file: Conventions, *, places: int, whole_digits: int) -> Sequence[str] | None:
+    lines = "\n".join(cells) + "\n"
+    shape = rf"(?:-?+[0-9]{{1,{whole_digits}}}+(?:\.[0-9]{{1,{places}}}+)?+\n)*+"
+    if lines.count("\n") != len(cells) or not re.fullmatch(shape, lines) or _may_be_thousands(lines, file):
+        return None
+    return cells
+
+
+def _may_be_thousands(lines: str, file: Conventions) -> bool:
+    """1.234 may be a thousand and more."""
+    return not file.point_is_certain and bool(_THREE_DECIMALS.search(lines)) and not file.point_is_proven

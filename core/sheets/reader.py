@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, takewhile
+from itertools import chain, compress, takewhile
 from operator import getitem, itemgetter
 from typing import Any, NamedTuple
 
@@ -69,6 +69,19 @@ class Batch(NamedTuple):
     numbers: Sequence[int]
     columns: dict[str, Sequence[Any]]
 
+    def rows(self, *names: str) -> Iterator[tuple[Any, ...]]:
+        """Yield each row's number and its values in these columns."""
+        return zip(self.numbers, *(self.columns[name] for name in names), strict=True)
+
+    def having(self, **columns: Sequence[Any]) -> "Batch":
+        return Batch(self.numbers, self.columns | columns)
+
+    def where(self, kept: Sequence[object]) -> "Batch":
+        if all(kept):
+            return self
+        columns: dict[str, Sequence[Any]] = {name: list(compress(each, kept)) for name, each in self.columns.items()}
+        return Batch(list(compress(self.numbers, kept)), columns)
+
 
 class _Values(dict[Cell, Any]):
     """A column's parsed values by cell, so that a repeated date or code is parsed once."""
@@ -92,8 +105,14 @@ class _Values(dict[Cell, Any]):
         return value
 
     def of(self, cells: Sequence[Cell], *, are_texts: bool) -> Sequence[Any]:
-        parse_plain = self.column.parse_plain if are_texts else None
-        return (parse_plain and parse_plain(cells, self.conventions)) or list(map(self.__getitem__, cells))
+        if are_texts and (parse_plain := self.column.parse_plain):
+            filled = list(filter(None, cells)) if self.column.blank else cells
+            if filled and (values := parse_plain(filled, self.conventions)):
+                if len(filled) == len(cells):
+                    return values
+                following = iter(values)
+                return [next(following) if cell else self.column.default for cell in cells]
+        return list(map(self.__getitem__, cells))
 
 
 class _Ordinary(dict[Cell, bool]):
@@ -109,6 +128,10 @@ class _Ordinary(dict[Cell, bool]):
         return ordinary
 
 
+def _row_of(fault: Fault) -> int:
+    return fault.row or 0
+
+
 class Sheet:
     """An open table. Iterate over its good rows, then call `check` before keeping any of them."""
 
@@ -122,6 +145,7 @@ class Sheet:
         self._header = header
         self._found = [column for column in self.layout.columns if column.name in self.present]
         self._faults: dict[Fault, None] = {}
+        self._last_faulty_row = 0
         self._conventions = Conventions(
             grid=header.grid,
             date_order=date_order,
@@ -147,14 +171,19 @@ class Sheet:
     @property
     def faults(self) -> list[Fault]:
         """What is wrong so far: the whole file's faults first, then those of rows in order."""
-        faults = sorted(self._faults, key=lambda fault: fault.row or 0)
+        faults = sorted(self._faults, key=_row_of)
         if len(faults) >= MAX_FAULTS:
             faults.append(Fault(None, "", f"Checking stopped at {MAX_FAULTS} faults. Mend these and try again."))
         return faults
 
     def fault(self, row: int | None, column: str, cause: str) -> None:
-        if len(self._faults) < MAX_FAULTS:
-            self._faults[Fault(row, column, cause)] = None
+        """Of too many faults, those of the first rows are kept: a batch's are not found in the order of its rows."""
+        faults = self._faults
+        if len(faults) < MAX_FAULTS or (row or 0) < self._last_faulty_row:
+            faults[Fault(row, column, cause)] = None
+            if len(faults) > MAX_FAULTS:
+                del faults[max(reversed(faults), key=_row_of)]
+            self._last_faulty_row = max(map(_row_of, faults))
 
     def check(self) -> None:
         if self._faults:

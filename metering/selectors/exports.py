@@ -15,9 +15,10 @@ from core.sheets.foreign import SAMPLE_ROWS, ForeignTable, FoundColumn
 from metering.models import Reading, SavedMapping
 from metering.rules import exports as rules
 from metering.rules.intervals import HOUR_MINUTES
-from metering.tables import exports
+from metering.tables import exports, readings
 from metering.tables.arrival import Arrivals
 from metering.tables.exports import Terms
+from metering.tables.repeats import as_kwh
 
 MOST_DAYS = 3660
 
@@ -92,9 +93,10 @@ def preview(upload: Upload, table: ForeignTable, terms: Terms, *, now: datetime)
     found: dict[date, Day] = defaultdict(Day)
     try:
         loading = Loading(exports.sheet_of(table, terms), upload, upload.uploaded_by, now)
-        for _, _, day, _, _, _, kwh, *_ in exports.records_of(loading, terms, Arrivals(loading)):
-            found[day].count += 1
-            found[day].kwh += kwh
+        for batch in readings.checked(loading, Arrivals(loading), exports.batches_of(loading, terms)):
+            for _, slot, kwh in batch.rows("slot", "kwh"):
+                found[slot.day].count += 1
+                found[slot.day].kwh += as_kwh(kwh)
         loading.sheet.check()
     except BadFile as error:
         return Preview(a_day, faults=error.faults)

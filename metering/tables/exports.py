@@ -10,19 +10,20 @@ from typing import Any, cast
 from accounts.selectors import participants_by_code
 from core.loading import Loading
 from core.loading.registry import MAPPERS, Mapper
-from core.sheets import Column, Row, Sheet, columns
+from core.sheets import Batch, Column, Row, Sheet, columns
 from core.sheets.dates import MANILA
 from core.sheets.foreign import ForeignTable, find_table
 from core.sheets.limits import MEGABYTE, Limits
-from metering.models import Reading
 from metering.rules.exports import UNITS, end_of, kwh_of
 from metering.tables import readings
-from metering.tables.arrival import Arrivals
+from metering.tables.repeats import KWH_PLACES
+from metering.tables.slots import with_series
+from metering.tables.stamps import with_slots
 
 # Two years by five minutes. The preview is worked out while the officer waits.
 LIMITS = Limits(max_bytes=32 * MEGABYTE, max_rows=220_000, max_unzipped_bytes=256 * MEGABYTE, max_cells=5_000_000)
 FEWEST_RISING = 48
-_INDEX = {name: at for at, name in enumerate(("interval_end", "kwh", "minutes", "meter", "received_at"))}
+MOST_KWH = 10 ** readings.KWH["whole_digits"]
 
 
 @dataclass(frozen=True)
@@ -64,34 +65,36 @@ def sheet_of(table: ForeignTable, terms: Terms) -> Sheet:
     return table.sheet(wanted, date_order=cast(Any, terms.date_order or None))
 
 
-def records_of(loading: Loading, terms: Terms, arrivals: Arrivals) -> Iterator[tuple[Any, ...]]:
-    """Return the file's readings, in the order of `readings.FIELDS`. Raises BadFile."""
-    if not (participant := participants_by_code().get(terms.participant)):
+def batches_of(loading: Loading, terms: Terms) -> Iterator[Batch]:
+    """Return the file's readings as `readings.checked` takes them. Raises BadFile."""
+    if terms.participant not in participants_by_code():
         loading.sheet.fault(None, "", f"There is no participant '{terms.participant}'.")
         return iter(())
-    rows = [(row, participant) for row in _as_intervals(loading, terms)]
+    rows = list(_as_intervals(loading, terms))
     loading.sheet.check()
     if not rows:
         loading.sheet.fault(None, terms.value_column, "this column is blank in every row.")
-    values = [row["kwh"] for row, _ in rows]
+        return iter(())
+    numbers, ends, values = zip(*rows, strict=True)
     if len(values) >= FEWEST_RISING and values[0] < values[-1] and all(a <= b for a, b in pairwise(values)):
         loading.report.warn(f"{terms.value_column} never falls. If it is the meter's running total, do not load it.")
-    intervals = readings.stamped_intervals(loading, rows)
-    return readings.records_of(loading, arrivals, iter(intervals))
+    alike = {"participant": terms.participant, "meter": terms.meter, "minutes": terms.minutes, "received_at": None}
+    batch = Batch(numbers, {name: [value] * len(rows) for name, value in alike.items()})
+    return with_slots(loading, with_series(loading, [batch.having(interval_end=ends, kwh=values)]))
 
 
-def _as_intervals(loading: Loading, terms: Terms) -> Iterator[Row]:
-    """Yield the rows as the table of readings would have them, under their own numbers."""
+def _as_intervals(loading: Loading, terms: Terms) -> Iterator[tuple[int, datetime, int]]:
+    """Yield each row's number, its interval's end, and its kWh in millionths."""
     multiplier, blank = Decimal(terms.multiplier), []
     for row in loading.rows():
         if (value := row[terms.value_column]) is None:
             blank.append(row.number)
             continue
         kwh = kwh_of(value, unit=terms.unit, multiplier=multiplier, minutes=terms.minutes)
-        if kwh > readings.KWH["maximum"]:
+        if kwh > MOST_KWH:
             loading.fault(row, terms.value_column, "this is too large. Check the unit and the multiplier.")
         end = end_of(stamp_of(row, terms.stamp_column, terms.time_column), stamps=terms.stamps, minutes=terms.minutes)
-        yield Row(row.number, (end, kwh, terms.minutes, terms.meter, None), _INDEX)
+        yield row.number, end, int(kwh.scaleb(KWH_PLACES))
     if blank:
         loading.report.warn(f"Row {blank[0]} has no reading. Rows like it were left out: {len(blank):,} in all.")
 
@@ -101,8 +104,7 @@ def _open(content: bytes, name: str, mapping: Mapping[str, Any]) -> Sheet:
 
 
 def _load(loading: Loading) -> None:
-    with Arrivals(loading) as arrivals:
-        loading.copy(Reading, readings.FIELDS, records_of(loading, Terms(**loading.upload.mapping), arrivals))
+    readings.store(loading, batches_of(loading, Terms(**loading.upload.mapping)))
 
 
 def _describe(mapping: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """What the monthly markets' hourly files share: whose rows they take, when each arrived, and why it corrects."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from django.db.models import Model
@@ -9,13 +9,15 @@ from django.db.models import Model
 from accounts.models import Participant
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
+from core.bulk import NULL
 from core.loading import Loading
-from core.sheets import Row, columns
+from core.sheets import columns
 from metering.models import Cause
 from metering.tables.arrival import Arrivals
+from metering.tables.slots import SLOT_BITS, Series, new_slots
 from settlement.runs.services.periods import open_periods
 
-MWH: dict[str, Any] = {"places": 6, "minimum": -(10**9), "maximum": 10**9, "fractional": True}
+MWH: dict[str, Any] = {"places": 6, "whole_digits": 9, "fractional": True}
 KEY_COLUMNS = (PARTICIPANT, columns.day("date"), columns.hour("hour"))
 VERSION_COLUMNS = (
     columns.moment("received_at", optional=True, help="Used in a replay."),
@@ -29,43 +31,47 @@ VERSION_COLUMNS = (
 )
 
 
+Figures = Sequence[Sequence[str | None]]  # column by column, as `columns.numeral` gives them
+
+
 def load_hours(
     loading: Loading,
     model: type[Model],
     *,
     market: str,
     fields: Sequence[str],
-    figures: Callable[[Row], Sequence[Any]],
+    figures: Callable[[Mapping[str, Sequence[Any]]], Figures],
     refusal: Callable[[Participant], str],
 ) -> None:
-    """Copy each row's `figures` into `fields`, and open the periods. `refusal` says why a participant has no rows."""
+    """Copy the rows' `figures` into `fields`, and open the periods. `refusal` says why a participant has no rows."""
+    known, slots = participants_by_code(), new_slots()
+    refusals = {code: cause for code, member in known.items() if (cause := refusal(member))}
+    series = {code: Series(each.pk << SLOT_BITS, each.pk, code, "", str(each.pk)) for code, each in known.items()}
     dates: set[date] = set()
-    known = participants_by_code()
+
+    def blocks(arrivals: Arrivals) -> Iterator[str]:
+        for read in loading.batches():
+            batch = loading.among(read, "participant", known, "participant")
+            refused = {code: refusals[code] for code in refusals.keys() & set(batch.columns["participant"])}
+            batch = loading.without(batch, "participant", refused)
+            numbers, found = arrivals.stamped(
+                batch.having(
+                    series=list(map(series.__getitem__, batch.columns["participant"])),
+                    slot=slots.of(zip(batch.columns["date"], batch.columns["hour"], strict=True)),
+                )
+            )
+            dates.update(found["date"])
+            texts = (
+                *([each.text for each in found[name]] for name in ("series", "slot")),
+                *([each or NULL for each in column] for column in figures(found)),
+                found["stamp"],
+                found["cause"],
+                [str(loading.upload.pk)] * len(numbers),
+                [f"{number}\n" for number in numbers],
+            )
+            yield "".join(map("\t".join, zip(*texts, strict=True)))
+
     with Arrivals(loading, revises_daily_bills=False) as arrivals:
-
-        def records() -> Iterator[tuple[Any, ...]]:
-            for row, key, received_at in _arriving(loading, arrivals, known, refusal):
-                dates.add(row["date"])
-                yield (*key, *figures(row), received_at, str(row["cause"]), loading.upload.pk, row.number)
-
-        loading.copy(
-            model, ("participant_id", "date", "hour", *fields, "received_at", "cause", "upload_id", "row"), records()
-        )
+        names = ("participant_id", "date", "hour", *fields, "received_at", "cause", "upload_id", "row")
+        loading.copy_text(model, names, blocks(arrivals))
     open_periods(market, dates)
-
-
-def _arriving(
-    loading: Loading, arrivals: Arrivals, known: Mapping[str, Participant], refusal: Callable[[Participant], str]
-) -> Iterator[tuple[Row, tuple[int, date, int], datetime]]:
-    for row in loading.rows():
-        member = loading.look_up(row, "participant", known, "participant")
-        if not member:
-            continue
-        if cause := refusal(member):
-            loading.fault(row, "participant", cause)
-            continue
-        key, stated = (member.pk, row["date"], row["hour"]), row["received_at"]
-        if arrivals.is_outdated(key, stated):
-            continue
-        if received_at := arrivals.received_at(row, row["date"], row["hour"], stated=stated):
-            yield row, key, received_at

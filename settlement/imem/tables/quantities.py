@@ -1,19 +1,20 @@
 """The quantities file."""
 
-from decimal import Decimal
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from accounts.models import Participant
 from core.areas import Area, Market
 from core.loading import Loading, Table, register
-from core.sheets import Layout, Row, columns
+from core.sheets import Layout, columns
 from metering.models import Quantity
-from settlement.runs.hourly_files import KEY_COLUMNS, MWH, VERSION_COLUMNS, load_hours
+from settlement.runs.hourly_files import KEY_COLUMNS, MWH, VERSION_COLUMNS, Figures, load_hours
 
 FIGURES = (
-    columns.number("metered_mwh", help="Negative when withdrawn.", example="-12.5", **MWH),
-    columns.number("adjusted_mwh", optional=True, help="Blank: the metered value.", **MWH),
-    columns.number("schedule_mwh", optional=True, **MWH),
-    columns.number("dispatch_mwh", optional=True, **MWH),
+    columns.numeral("metered_mwh", help="Negative when withdrawn.", example="-12.5", **MWH),
+    columns.numeral("adjusted_mwh", optional=True, help="Blank: the metered value.", **MWH),
+    columns.numeral("schedule_mwh", optional=True, **MWH),
+    columns.numeral("dispatch_mwh", optional=True, **MWH),
 )
 
 
@@ -22,9 +23,9 @@ def load_quantities(loading: Loading) -> None:
     load_hours(loading, Quantity, market=Market.IMEM, fields=fields, figures=_figures, refusal=_refusal)
 
 
-def _figures(row: Row) -> tuple[Decimal | None, ...]:
-    adjusted = row["metered_mwh"] if row["adjusted_mwh"] is None else row["adjusted_mwh"]
-    return row["metered_mwh"], adjusted, row["schedule_mwh"], row["dispatch_mwh"]
+def _figures(found: Mapping[str, Sequence[Any]]) -> Figures:
+    adjusted = [given or metered for given, metered in zip(found["adjusted_mwh"], found["metered_mwh"], strict=True)]
+    return found["metered_mwh"], adjusted, found["schedule_mwh"], found["dispatch_mwh"]
 
 
 def _refusal(member: Participant) -> str:
