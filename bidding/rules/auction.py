@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 
@@ -37,16 +38,21 @@ class ClearedHour:
 
 def clear_hour(offers: Iterable[Offer], *, capacity_kw: Decimal, stop_when_full: bool = True) -> ClearedHour:
     """Award whole bids from the highest price down (IRR 7b, 7e). All winners pay the lowest accepted price (8a)."""
+    # Sorting is stable, so the last key decides first. Offers mostly come in the order received already.
+    ranked = sorted(offers, key=attrgetter("received_at", "code"))
+    ranked.sort(key=attrgetter("php_per_kwh"), reverse=True)
+    awarded, after_stop = Award.AWARDED, Award.AFTER_STOP
     stack = []
     left_kw, price, stopped = capacity_kw, None, False
-    for offer in sorted(offers, key=lambda offer: (-offer.php_per_kwh, offer.received_at, offer.code)):
-        if offer.kw > capacity_kw:
+    for offer in ranked:
+        kw = offer.kw
+        if kw > capacity_kw:
             award = Award.OVER_CAPACITY
         elif stopped:
-            award = Award.AFTER_STOP
-        elif offer.kw > left_kw:
+            award = after_stop
+        elif kw > left_kw:
             award, stopped = Award.DID_NOT_FIT, stop_when_full
         else:
-            award, left_kw, price = Award.AWARDED, left_kw - offer.kw, offer.php_per_kwh
+            award, left_kw, price = awarded, left_kw - kw, offer.php_per_kwh
         stack.append((offer, award))
     return ClearedHour(stack, capacity_kw - left_kw, price)
