@@ -1,6 +1,9 @@
 """Telling a participant something, in its portal inbox and by email."""
 
 import uuid
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from datetime import datetime
 from decimal import Decimal
 
@@ -10,10 +13,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Notice, NoticePrint, NoticeRead, Participant, User
 from core.areas import Market
+from core.batches import insert_all
 from core.locks import lock
 from core.models import Operator, StoredFile
-from core.numbering import next_number
-from core.outbox import queue_mail
+from core.numbering import next_numbers
+from core.outbox import Letter, queue_letters
 from core.pdf import render_pdf
 
 MOST_SEARCH_WORDS = 10
@@ -32,7 +36,29 @@ def letterhead(participant: Participant, operator: Operator) -> dict[str, str]:
     }
 
 
-@transaction.atomic
+@dataclass(frozen=True)
+class NoticeDraft:
+    """In the body a blank line starts a paragraph. A legal notice is numbered."""
+
+    participant: Participant
+    _: KW_ONLY
+    kind: str
+    subject: str
+    body: str
+    market: str = Market.EODPS
+    link: str = ""
+    clause: str = ""
+    legal: bool = False
+    key: str | None = None
+    amount: Decimal | None = None
+    due_at: datetime | None = None
+    sealed_until: datetime | None = None
+
+    def __post_init__(self) -> None:
+        if self.legal and self.sealed_until:
+            raise ValueError("A sealed notice cannot be numbered: the gap in the series would give it away.")
+
+
 def notify(
     participant: Participant,
     *,
@@ -49,41 +75,85 @@ def notify(
     due_at: datetime | None = None,
     sealed_until: datetime | None = None,
 ) -> Notice:
-    """Issue a notice, unless one with this key went out already. In the body a blank line starts a paragraph."""
-    if legal and sealed_until:
-        raise ValueError("A sealed notice cannot be numbered: the gap in the series would give it away.")
-    if key and (earlier := Notice.objects.filter(key=key).first()):
-        return earlier
-    operator = Operator.current()
-    notice = Notice.objects.create(
-        participant=participant,
-        market=market,
+    """Issue a notice, unless one with this key went out already."""
+    draft = NoticeDraft(
+        participant,
         kind=kind,
-        key=key or str(uuid.uuid4()),
-        number=next_number(f"{market}-NT", now=now) if legal else "",
-        subject=" ".join(subject.split())[:300],
+        subject=subject,
         body=body,
-        clause=clause,
+        market=market,
         link=link,
+        clause=clause,
+        legal=legal,
+        key=key,
         amount=amount,
         due_at=due_at,
-        issued_at=now,
         sealed_until=sealed_until,
-        letterhead=letterhead(participant, operator),
     )
-    address = settings.BASE_URL + (link or notice.get_absolute_url())
-    to_print = f"To print this notice: {settings.BASE_URL}{notice.get_absolute_url()}" if legal and link else ""
-    paragraphs = [f"To {participant.name}", body, clause, address, to_print, operator.name]
-    readers = participant.users.filter(is_active=True)
-    if sealed_until:
-        readers = readers.filter(awaits_vouching=False, email_is_from_staff=False)
-    queue_mail(
-        recipients=[participant.email, *readers.values_list("email", flat=True)],
-        subject=f"{subject} ({notice.number})" if legal else subject,
-        body="\n\n".join(filter(None, paragraphs)),
-        now=now,
+    return notify_many([draft], now=now)[0]
+
+
+def notify_many(drafts: Iterable[NoticeDraft], *, now: datetime) -> list[Notice]:
+    """Return each draft's notice, issuing those whose key has not gone out yet, in a fixed number of queries."""
+    keyed = [(draft.key or str(uuid.uuid4()), draft) for draft in drafts]
+    known = [key for key, draft in keyed if draft.key]
+    notices = {notice.key: notice for notice in Notice.objects.filter(key__in=known)} if known else {}
+    new: dict[str, NoticeDraft] = {}
+    for key, draft in keyed:
+        if key not in notices:
+            new.setdefault(key, draft)
+    if new:
+        notices |= {notice.key: notice for notice in _issue(new, now=now)}
+    return [notices[key] for key, _ in keyed]
+
+
+@transaction.atomic
+def _issue(drafts: dict[str, NoticeDraft], *, now: datetime) -> list[Notice]:
+    operator = Operator.current()
+    numbers = iter(next_numbers([f"{draft.market}-NT" for draft in drafts.values() if draft.legal], now=now))
+    notices = insert_all(
+        Notice(
+            participant=draft.participant,
+            market=draft.market,
+            kind=draft.kind,
+            key=key,
+            number=next(numbers) if draft.legal else "",
+            subject=" ".join(draft.subject.split())[:300],
+            body=draft.body,
+            clause=draft.clause,
+            link=draft.link,
+            amount=draft.amount,
+            due_at=draft.due_at,
+            issued_at=now,
+            sealed_until=draft.sealed_until,
+            letterhead=letterhead(draft.participant, operator),
+        )
+        for key, draft in drafts.items()
     )
-    return notice
+    queue_letters((_letter(*each, operator) for each in zip(notices, _recipients(notices), strict=True)), now=now)
+    return notices
+
+
+def _recipients(notices: Sequence[Notice]) -> list[list[str]]:
+    """A sealed notice is not mailed to an address that staff could have chosen."""
+    users = User.objects.filter(participant__in={notice.participant_id for notice in notices}, is_active=True)
+    readers = defaultdict(list)
+    for pk, email, *doubts in users.values_list("participant", "email", "awaits_vouching", "email_is_from_staff"):
+        readers[pk].append((email, any(doubts)))
+    return [
+        [notice.participant.email]
+        + [email for email, is_doubted in readers[notice.participant_id] if not (is_doubted and notice.sealed_until)]
+        for notice in notices
+    ]
+
+
+def _letter(notice: Notice, recipients: list[str], operator: Operator) -> Letter:
+    address = settings.BASE_URL + (notice.link or notice.get_absolute_url())
+    is_printable = notice.number and notice.link
+    to_print = f"To print this notice: {settings.BASE_URL}{notice.get_absolute_url()}" if is_printable else ""
+    paragraphs = [f"To {notice.participant.name}", notice.body, notice.clause, address, to_print, operator.name]
+    subject = f"{notice.subject} ({notice.number})" if notice.number else notice.subject
+    return Letter(recipients, subject, "\n\n".join(filter(None, paragraphs)))
 
 
 def notices_for(user: User, *, now: datetime) -> QuerySet[Notice]:

@@ -4,24 +4,38 @@ import smtplib
 from collections.abc import Iterable
 from datetime import datetime
 from email.utils import parseaddr
+from typing import NamedTuple
 
 from django.conf import settings
 from django.core.mail import EmailMessage
 
 from core import agenda
+from core.batches import insert_all
 from core.models import Mail, StoredFile
 
 PERMANENT_FAILURE = 500
 
 
+class Letter(NamedTuple):
+    recipients: Iterable[str]
+    subject: str
+    body: str
+    attachment: StoredFile | None = None
+
+
 def queue_mail(
     *, recipients: Iterable[str], subject: str, body: str, now: datetime, attachment: StoredFile | None = None
 ) -> None:
-    """Queue one message for each address. A line break in the subject becomes a space."""
-    one_line = " ".join(subject.split())[:300]
-    addresses = sorted({address.lower() for address in recipients if address})
-    mails = [Mail(recipient=to, subject=one_line, body=body, attachment=attachment, queued_at=now) for to in addresses]
-    if Mail.objects.bulk_create(mails):
+    queue_letters([Letter(recipients, subject, body, attachment)], now=now)
+
+
+def queue_letters(letters: Iterable[Letter], *, now: datetime) -> None:
+    """Queue one message for each address of each letter. A line break in the subject becomes a space."""
+    if insert_all(
+        Mail(recipient=to, subject=" ".join(subject.split())[:300], body=body, attachment=attachment, queued_at=now)
+        for recipients, subject, body, attachment in letters
+        for to in sorted({address.lower() for address in recipients if address})
+    ):
         agenda.wake()
 
 

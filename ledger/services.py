@@ -1,6 +1,6 @@
 """Posting to the books."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -10,14 +10,17 @@ from django.dispatch import Signal
 
 from accounts.models import Participant
 from core import agenda
+from core.batches import insert_all
 from core.hours import Period, local_date
 from core.locks import lock
 from core.money import round_money
-from core.numbering import next_number
+from core.numbering import next_numbers
 from ledger.models import Account, Entry, Posting
 
 # Sent with `entry` and `legs` inside the entry's transaction, for what must take effect at the instant money arrives.
 posted = Signal()
+# Sent first, once for all that is posted together: `entries` pairs each entry with its legs.
+posted_together = Signal()
 
 
 @dataclass(frozen=True)
@@ -29,12 +32,29 @@ class Leg:
     participant: Participant | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class EntryDraft:
+    """An entry counts from `effective_at`, and belongs to that day's period unless another is given."""
+
+    key: str
+    market: str
+    kind: str
+    reference: str
+    description: str
+    legs: Sequence[Leg]
+    effective_at: datetime | None = None
+    period: Period | None = None
+
+    def __post_init__(self) -> None:
+        if any(leg.amount != round_money(leg.amount) for leg in self.legs):
+            raise ValueError(f"{self.description}: the ledger takes whole centavos only.")
+
+
 def lock_accounts(market: str) -> None:
     """Take this before acting on a balance. Every posting takes it, so the balance stays true until the commit."""
     lock(f"ledger:{market}")
 
 
-@transaction.atomic(savepoint=False)
 def post(
     *,
     key: str,
@@ -47,30 +67,57 @@ def post(
     effective_at: datetime | None = None,
     period: Period | None = None,
 ) -> Entry:
-    """Make one entry. It counts from `effective_at`, and belongs to that day's period unless another is given."""
-    # A participant's leg stays even at zero, so that its statement shows the entry.
-    legs = [leg for leg in legs if leg.amount or leg.participant]
-    if any(leg.amount != round_money(leg.amount) for leg in legs):
-        raise ValueError(f"{description}: the ledger takes whole centavos only.")
-    lock_accounts(market)
-    effective_at = effective_at or now
-    entry = Entry.objects.create(
+    """Make one entry."""
+    draft = EntryDraft(
         key=key,
-        number=next_number(f"{market}-JE", now=now),
         market=market,
         kind=kind,
         reference=reference,
-        description=description[:300],
-        period=str(period or Period.of(local_date(effective_at))),
+        description=description,
+        legs=list(legs),
         effective_at=effective_at,
-        posted_at=now,
+        period=period,
     )
-    Posting.objects.bulk_create(
-        Posting(entry=entry, account=leg.account, participant=leg.participant, amount=leg.amount) for leg in legs
+    return post_many([draft], now=now)[0]
+
+
+@transaction.atomic(savepoint=False)
+def post_many(drafts: Sequence[EntryDraft], *, now: datetime) -> list[Entry]:
+    """Make entries, numbered in the order given. All are in the books before a receiver hears of the first."""
+    if not drafts:
+        return []
+    for market in sorted({draft.market for draft in drafts}):
+        lock_accounts(market)
+    numbers = next_numbers([f"{draft.market}-JE" for draft in drafts], now=now)
+    entries = insert_all(
+        Entry(
+            key=draft.key,
+            number=number,
+            market=draft.market,
+            kind=draft.kind,
+            reference=draft.reference,
+            description=draft.description[:300],
+            period=str(draft.period or Period.of(local_date(draft.effective_at or now))),
+            effective_at=draft.effective_at or now,
+            posted_at=now,
+        )
+        for draft, number in zip(drafts, numbers, strict=True)
     )
-    posted.send(Entry, entry=entry, legs=legs)
+    # A participant's leg stays even at zero, so that its statement shows the entry.
+    made = [
+        (entry, [leg for leg in draft.legs if leg.amount or leg.participant])
+        for entry, draft in zip(entries, drafts, strict=True)
+    ]
+    insert_all(
+        Posting(entry=entry, account=leg.account, participant=leg.participant, amount=leg.amount)
+        for entry, legs in made
+        for leg in legs
+    )
+    posted_together.send(Entry, entries=made)
+    for entry, legs in made:
+        posted.send(Entry, entry=entry, legs=legs)
     agenda.wake()
-    return entry
+    return entries
 
 
 def reverse_entry(entry: Entry, *, reason: str, now: datetime) -> Entry:

@@ -8,7 +8,7 @@ from django.db.models import Sum
 from django.dispatch import Signal
 from django.urls import reverse
 
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify_many
 from core.areas import Market
 from core.money import ZERO, format_peso
 from ledger.models import Account
@@ -85,20 +85,23 @@ def record_surplus(run: Run, *, now: datetime) -> Surplus:
 def _tell_members(surplus: Surplus, *, now: datetime) -> None:
     """An indirect member has no statement from which to learn of its part."""
     parts = PassOn.objects.filter(rebate__surplus=surplus, amount__gt=0)
-    for part in parts.select_related("participant", "rebate__participant", "rebate__surplus"):
-        if not part.is_own:
-            notify(
-                part.participant,
-                market=Market.WESM,
-                kind="surplus_part",
-                key=f"surplus-part:{part.pk}",
-                subject=f"Your part of the {surplus}",
-                body=(
-                    f"Your part is {format_peso(part.amount)}. Your default supplier, {part.rebate.participant.name}, "
-                    f"passes it on to you in the billing period of {part.due_period.label}."
-                ),
-                clause=f"{NSS_RULES} 4.4.1, 5.2.1",
-                link=reverse("surplus_period", args=[surplus.period]),
-                amount=part.amount,
-                now=now,
-            )
+    parts = parts.select_related("participant", "rebate__participant", "rebate__surplus")
+    drafts = (
+        NoticeDraft(
+            part.participant,
+            market=Market.WESM,
+            kind="surplus_part",
+            key=f"surplus-part:{part.pk}",
+            subject=f"Your part of the {surplus}",
+            body=(
+                f"Your part is {format_peso(part.amount)}. Your default supplier, {part.rebate.participant.name}, "
+                f"passes it on to you in the billing period of {part.due_period.label}."
+            ),
+            clause=f"{NSS_RULES} 4.4.1, 5.2.1",
+            link=reverse("surplus_period", args=[surplus.period]),
+            amount=part.amount,
+        )
+        for part in parts
+        if not part.is_own
+    )
+    notify_many(drafts, now=now)

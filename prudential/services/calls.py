@@ -1,5 +1,7 @@
 """One mechanism for every amount that must be met by a deadline."""
 
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,9 +10,10 @@ from django.db import transaction
 from django.db.models import Max
 
 from accounts.models import Participant, User
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify, notify_many
 from core import agenda
 from core.areas import Area, Market
+from core.batches import insert_all
 from core.errors import RefusedError
 from core.hours import format_moment
 from core.money import format_peso
@@ -81,7 +84,27 @@ def cite(market: str, clause: str) -> str:
     return f"{MANUAL} {clause}" + (", applied to the WESM" if market == Market.WESM else "")
 
 
-@transaction.atomic
+@dataclass(frozen=True)
+class CallDraft:
+    """`grounds` opens the notice and says how the amount came about. Money received after `as_of` counts toward it."""
+
+    participant: Participant
+    _: KW_ONLY
+    kind: str
+    amount: Decimal
+    due_at: datetime
+    grounds: str = ""
+    key: str | None = None
+    as_of: datetime | None = None
+    statement: Document | None = None
+    shortfall: Shortfall | None = None
+    interest_date: date | None = None
+
+    def __post_init__(self) -> None:
+        if self.amount <= 0:
+            raise ValueError("A call is for more than zero.")
+
+
 def issue_call(
     participant: Participant,
     *,
@@ -97,47 +120,71 @@ def issue_call(
     shortfall: Shortfall | None = None,
     interest_date: date | None = None,
 ) -> Call:
-    """Issue a call with its numbered notice, unless one with this key went out already. A duty checks its deadline.
-
-    `grounds` opens the notice and says how the amount came about. Money received after `as_of` counts toward it.
-    """
-    if amount <= 0:
-        raise ValueError("A call is for more than zero.")
-    lock_accounts(market)
-    if key and (earlier := Call.objects.filter(notice__key=key).first()):
-        return earlier
-    wording = WORDINGS[kind]
-    demand = wording.demand.format(amount=format_peso(amount), due=format_moment(due_at))
-    if wording.suspension_clause:
-        demand += f" Anything less, or later, brings a Suspension Notice (clause {wording.suspension_clause})."
-    notice = notify(
+    """Issue a call with its numbered notice, unless one with this key went out already. A duty checks its deadline."""
+    draft = CallDraft(
         participant,
-        market=market,
-        kind=wording.notice_kind,
-        key=key,
-        subject=f"{wording.title}: {format_peso(amount)}",
-        body="\n\n".join(filter(None, [grounds, demand])),
-        clause=cite(market, wording.clause),
-        link=OWED_PATH,
-        legal=True,
-        amount=amount,
-        due_at=due_at,
-        now=now,
-    )
-    agenda.wake()
-    return Call.objects.create(
-        participant=participant,
-        market=market,
         kind=kind,
         amount=amount,
-        notice=notice,
-        issued_at=now,
         due_at=due_at,
-        as_of=as_of or now,
-        last_entry_id=Entry.objects.aggregate(last=Max("id", default=0))["last"],
+        grounds=grounds,
+        key=key,
+        as_of=as_of,
         statement=statement,
         shortfall=shortfall,
         interest_date=interest_date,
+    )
+    return issue_calls([draft], market=market, now=now)[0]
+
+
+@transaction.atomic
+def issue_calls(drafts: Sequence[CallDraft], *, market: str, now: datetime) -> list[Call]:
+    """Return each draft's call, issuing those whose key is new, in order and in a fixed number of queries."""
+    if not drafts:
+        return []
+    lock_accounts(market)
+    notices = notify_many([_notice(draft, market) for draft in drafts], now=now)
+    calls = {call.notice_id: call for call in Call.objects.filter(notice__in=notices)}
+    if new := [(draft, notice) for draft, notice in zip(drafts, notices, strict=True) if notice.pk not in calls]:
+        last_entry_id = Entry.objects.aggregate(last=Max("id", default=0))["last"]
+        made = insert_all(
+            Call(
+                participant=draft.participant,
+                market=market,
+                kind=draft.kind,
+                amount=draft.amount,
+                notice=notice,
+                issued_at=now,
+                due_at=draft.due_at,
+                as_of=draft.as_of or now,
+                last_entry_id=last_entry_id,
+                statement=draft.statement,
+                shortfall=draft.shortfall,
+                interest_date=draft.interest_date,
+            )
+            for draft, notice in new
+        )
+        calls |= {call.notice_id: call for call in made}
+        agenda.wake()
+    return [calls[notice.pk] for notice in notices]
+
+
+def _notice(draft: CallDraft, market: str) -> NoticeDraft:
+    wording = WORDINGS[draft.kind]
+    demand = wording.demand.format(amount=format_peso(draft.amount), due=format_moment(draft.due_at))
+    if wording.suspension_clause:
+        demand += f" Anything less, or later, brings a Suspension Notice (clause {wording.suspension_clause})."
+    return NoticeDraft(
+        draft.participant,
+        market=market,
+        kind=wording.notice_kind,
+        key=draft.key,
+        subject=f"{wording.title}: {format_peso(draft.amount)}",
+        body="\n\n".join(filter(None, [draft.grounds, demand])),
+        clause=cite(market, wording.clause),
+        link=OWED_PATH,
+        legal=True,
+        amount=draft.amount,
+        due_at=draft.due_at,
     )
 
 

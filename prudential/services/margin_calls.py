@@ -13,7 +13,7 @@ from prudential.models import Call
 from prudential.selectors.call_deadlines import margin_due_at
 from prudential.selectors.exemptions import exempt_among
 from prudential.selectors.exposure import Exposure, actual_exposure
-from prudential.services.calls import issue_call
+from prudential.services.calls import CallDraft, issue_calls
 from prudential.services.collection import missing_rate, review
 from settlement.runs.models import Run
 from settlement.runs.selectors import statements_of
@@ -26,7 +26,8 @@ def call_margins(run: Run, *, now: datetime) -> list[str]:
     overdue = Call.objects.filter(kind=Call.Kind.MARGIN, state=Call.State.MISSED)
     for participant in Participant.objects.filter(pk__in=overdue.values("participant")):
         review(participant, market=Market.IMEM, now=now)
-    as_of, holds = run.issued_at or now, []
+    as_of, holds, calls = run.issued_at or now, [], []
+    due_at = margin_due_at(now)
     members = list(Participant.objects.filter(pk__in=statements_of(run).values("participant")))
     exempt = exempt_among(members, at=as_of)
     liable = {each.pk: each for each in members if each.pk not in exempt}
@@ -37,18 +38,18 @@ def call_margins(run: Run, *, now: datetime) -> list[str]:
         if exposure.unrated_from_date:
             holds.append(missing_rate(liable[pk], format_day(exposure.unrated_from_date)))
         elif exposure.headroom < 0:
-            issue_call(
+            call = CallDraft(
                 liable[pk],
-                market=Market.IMEM,
                 kind=Call.Kind.MARGIN,
                 amount=-exposure.headroom,
-                due_at=margin_due_at(now),
+                due_at=due_at,
                 grounds=_grounds(exposure),
                 key=f"margin-call:{statement.pk}",
                 as_of=as_of,
                 statement=statement,
-                now=now,
             )
+            calls.append(call)
+    issue_calls(calls, market=Market.IMEM, now=now)
     return holds
 
 

@@ -18,7 +18,7 @@ from core.money import ZERO, format_peso
 from core.slots import fills
 from core.web import SignedInRequest
 from ledger.models import Account, Posting
-from ledger.services import posted
+from ledger.services import posted_together
 from settlement.payments.models import Credit, ManualPayment, Refund, Threshold
 from settlement.payments.selectors.lookalikes import NEARBY
 from settlement.payments.selectors.matching import references_of
@@ -29,7 +29,7 @@ from settlement.payments.services.thresholds import warn_of_falls
 LATEST_SHOWN = 5
 
 menu.register(menu.Entry(65, "Payments", "payments", is_participant))
-posted.connect(warn_of_falls)
+posted_together.connect(warn_of_falls)
 
 
 @for_staff

@@ -1,18 +1,20 @@
-"""Issuing a document: its number, its lines and its ledger entry, all in one transaction."""
+"""Issuing documents: their numbers, lines and ledger entries, all in one transaction."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from django.db import transaction
 
 from accounts.notices import letterhead
+from core.batches import insert_all
 from core.fields import as_json
 from core.hours import format_day
 from core.models import Operator
-from core.numbering import next_number
-from ledger.models import Account, Entry
-from ledger.services import Leg, lock_accounts, post
+from core.numbering import next_numbers
+from ledger.models import Account
+from ledger.services import EntryDraft, Leg, lock_accounts, post_many
 from settlement.drafts import IN_TOTAL, Draft, total_of
 from settlement.models import Document, Line
 
@@ -29,44 +31,65 @@ SERIES = {
 UNPOSTED_KINDS = (Document.Kind.STATEMENT, Document.Kind.EMBEDDED, Document.Kind.PRELIMINARY)
 
 
-@transaction.atomic
 def issue(draft: Draft, *, now: datetime) -> Document:
-    """Issue a draft, or return the document that was issued for its key before.
+    """Issue a draft, or return the document that was issued for its key before."""
+    return issue_many([draft], now=now)[0]
+
+
+@transaction.atomic
+def issue_many(drafts: Sequence[Draft], *, now: datetime) -> list[Document]:
+    """Return each draft's document, issuing those whose key is new, in order and in a fixed number of queries.
 
     A bill, a memo or a final statement is posted to the ledger. The other kinds only report.
     """
-    lock_accounts(draft.market)
-    if earlier := Document.objects.filter(key=draft.key).first():
-        return earlier
-    number = next_number(f"{draft.market}-{SERIES[draft.kind]}", now=now)
-    title = draft.title or draft.kind.label
+    for market in sorted({draft.market for draft in drafts}):
+        lock_accounts(market)
+    documents = {each.key: each for each in Document.objects.filter(key__in=[draft.key for draft in drafts])}
+    new: dict[str, Draft] = {}
+    for draft in drafts:
+        if draft.key not in documents:
+            new.setdefault(draft.key, draft)
+    if new:
+        documents |= {each.key: each for each in _issue(list(new.values()), now=now)}
+    return [documents[draft.key] for draft in drafts]
+
+
+def _issue(drafts: list[Draft], *, now: datetime) -> list[Document]:
+    numbers = next_numbers([f"{draft.market}-{SERIES[draft.kind]}" for draft in drafts], now=now)
+    numbered = list(zip(drafts, numbers, strict=True))
+    to_post = [_entry(draft, number) for draft, number in numbered if draft.kind not in UNPOSTED_KINDS]
+    entries = {entry.key: entry for entry in post_many(to_post, now=now)}
     operator = Operator.current()
-    document = Document.objects.create(
-        key=draft.key,
-        market=draft.market,
-        kind=draft.kind,
-        number=number,
-        title=title,
-        participant=draft.participant,
-        letterhead=letterhead(draft.participant, operator) | {"payment_instructions": operator.payment_instructions},
-        period=str(draft.period),
-        first_date=draft.first_date,
-        last_date=draft.last_date,
-        issued_at=now,
-        due_at=draft.due_at,
-        total=total_of(draft.lines),
-        opening_balance=draft.opening_balance,
-        kwh=draft.kwh,
-        is_interim=draft.is_interim,
-        remarks=list(draft.remarks),
-        basis=as_json(draft.basis),
-        hourly=draft.hourly.stored(),
-        corrects=draft.corrects,
-        entry=None if draft.kind in UNPOSTED_KINDS else _post(draft, number=number, title=title, now=now),
+    how_to_pay = {"payment_instructions": operator.payment_instructions}
+    documents = insert_all(
+        Document(
+            key=draft.key,
+            market=draft.market,
+            kind=draft.kind,
+            number=number,
+            title=draft.title or draft.kind.label,
+            participant=draft.participant,
+            letterhead=letterhead(draft.participant, operator) | how_to_pay,
+            period=str(draft.period),
+            first_date=draft.first_date,
+            last_date=draft.last_date,
+            issued_at=now,
+            due_at=draft.due_at,
+            total=total_of(draft.lines),
+            opening_balance=draft.opening_balance,
+            kwh=draft.kwh,
+            is_interim=draft.is_interim,
+            remarks=list(draft.remarks),
+            basis=as_json(draft.basis),
+            hourly=draft.hourly.stored(),
+            corrects=draft.corrects,
+            entry=entries.get(draft.key),
+        )
+        for draft, number in numbered
     )
-    Line.objects.bulk_create(
+    insert_all(
         Line(
-            document=document,
+            document_id=document.pk,
             section=line.section,
             code=line.code,
             description=line.description[:300],
@@ -79,12 +102,13 @@ def issue(draft: Draft, *, now: datetime) -> Document:
             workings=line.workings.stored(),
             entry_id=line.entry_id,
         )
+        for document, draft in zip(documents, drafts, strict=True)
         for line in draft.lines
     )
-    return document
+    return documents
 
 
-def _post(draft: Draft, *, number: str, title: str, now: datetime) -> Entry:
+def _entry(draft: Draft, number: str) -> EntryDraft:
     by_account: dict[Account, Decimal] = defaultdict(Decimal)
     for line in draft.lines:
         if line.section in IN_TOTAL:
@@ -96,16 +120,15 @@ def _post(draft: Draft, *, number: str, title: str, now: datetime) -> Entry:
     total = total_of(draft.lines)
     # What a market owes a participant is paid out only as it is collected, so it cannot settle that one's own debts.
     is_owed = draft.kind == Document.Kind.FINAL and total > 0
-    return post(
+    return EntryDraft(
         key=draft.key,
         market=draft.market,
         kind=draft.kind,
         reference=number,
-        description=f"{title} {about}",
+        description=f"{draft.title or draft.kind.label} {about}",
         legs=[
             Leg(Account.PAYABLE if is_owed else Account.PARTICIPANT, total, draft.participant),
             *(Leg(account, amount) for account, amount in by_account.items()),
         ],
         period=draft.period,
-        now=now,
     )

@@ -1,19 +1,19 @@
 """Low-balance warnings: one for each fall below the amount that the participant chose."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Sum
 from django.urls import reverse
 
 from accounts.models import Participant, User
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify_many
 from core.errors import RefusedError
 from core.money import format_peso
 from ledger.models import Account, Entry
-from ledger.selectors import postings
+from ledger.selectors import balances
 from ledger.services import Leg
 from settlement.payments.models import Payment, Threshold
 from settlement.payments.models.payments import destination
@@ -32,24 +32,34 @@ def set_threshold(participant: Participant, *, market: str, amount: Decimal | No
         Threshold.objects.update_or_create(participant=participant, market=market, defaults={"amount": amount})
 
 
-def warn_of_falls(*, entry: Entry, legs: Sequence[Leg], **signal: Any) -> None:
-    """Runs as an entry is posted, under the ledger's lock, so each fall is seen exactly once."""
-    on_accounts = [(leg.participant, leg.amount) for leg in legs if leg.account == Account.PARTICIPANT]
-    if not (debited := [participant for participant, amount in on_accounts if amount < 0]):
-        return
-    for threshold in Threshold.objects.filter(market=entry.market, participant__in=debited):
-        owner = threshold.participant
-        so_far = postings(market=entry.market).filter(participant=owner, entry__pk__lte=entry.pk)
-        after = so_far.aggregate(total=Sum("amount"))["total"]
-        before = after - sum(amount for participant, amount in on_accounts if participant == owner)
-        if after < threshold.amount <= before:
-            _warn(threshold, entry, after)
+def warn_of_falls(*, entries: Sequence[tuple[Entry, Sequence[Leg]]], **signal: Any) -> None:
+    """Runs as entries are posted, under the ledger's lock, so each fall is seen exactly once."""
+    changes: dict[tuple[str, int], dict[Entry, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    for entry, legs in entries:
+        for leg in legs:
+            if leg.account == Account.PARTICIPANT and leg.participant:
+                changes[entry.market, leg.participant.pk][entry] += leg.amount
+    for market in sorted({market for market, _ in changes}):
+        debited = [pk for (where, pk), own in changes.items() if where == market and min(own.values()) < 0]
+        watched = Threshold.objects.filter(market=market, participant__in=debited).select_related("participant")
+        if not debited or not (thresholds := list(watched.order_by("participant__code"))):
+            continue
+        closing = balances([each.participant_id for each in thresholds], market=market)
+        warnings = []
+        for threshold in thresholds:
+            own = changes[market, threshold.participant_id]
+            after = closing[threshold.participant_id] - sum(own.values())
+            for entry, change in own.items():
+                before, after = after, after + change
+                if after < threshold.amount <= before:
+                    warnings.append(_warning(threshold, entry, after))
+        notify_many(warnings, now=entries[0][0].posted_at)
 
 
-def _warn(threshold: Threshold, entry: Entry, standing: Decimal) -> None:
+def _warning(threshold: Threshold, entry: Entry, standing: Decimal) -> NoticeDraft:
     account = destination(entry.market, Payment.Purpose.ACCOUNT)
     reference = payment_reference(Target(threshold.participant_id, entry.market, Payment.Purpose.ACCOUNT))
-    notify(
+    return NoticeDraft(
         threshold.participant,
         market=entry.market,
         kind="low_balance",
@@ -60,5 +70,4 @@ def _warn(threshold: Threshold, entry: Entry, standing: Decimal) -> None:
         ),
         link=reverse("payments"),
         amount=standing,
-        now=entry.posted_at,
     )

@@ -8,8 +8,9 @@ from django.db import transaction
 from django.dispatch import Signal
 
 from accounts.models import User
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify_many
 from core import agenda, workflow
+from core.batches import batches
 from core.hours import format_moment
 from core.models import Approval
 from core.money import format_peso
@@ -21,13 +22,13 @@ from settlement.runs.models import Job, Run, RunResult
 from settlement.runs.progress import Reporter
 from settlement.runs.services.periods import lock_market
 from settlement.runs.timetable import Timetable
-from settlement.services.documents import issue
+from settlement.services.documents import issue_many
 
 NOT_BINDING = (
     "For review only. It is not binding for invoicing, collection or payment "
     "(IMEM Billing and Settlements Manual 4.2.1.1c)."
 )
-REPORT_EVERY = 10
+STATEMENTS_AT_ONCE = 250
 
 run_issued = Signal()  # sent with `run` and `now`, in the same transaction, once all its statements exist
 
@@ -63,10 +64,11 @@ def issue_run(run: Run, *, by: User | None, now: datetime) -> None:
         dates = {"corrections_due_at": timetable.corrections_due_at}
     results = run.results.select_related("participant").order_by("participant__code")
     report, count = Reporter(market_period.pk, run.kind, Job.Action.ISSUE), results.count()
-    for done, result in enumerate(results.iterator(chunk_size=100)):
-        if done % REPORT_EVERY == 0:
-            report(f"Statement {done + 1:,} of {count:,}", done, count)
-        _announce(issue(_draft(run, result, dates), now=now), now=now)
+    for index, batch in enumerate(batches(results.iterator(STATEMENTS_AT_ONCE), STATEMENTS_AT_ONCE)):
+        done = index * STATEMENTS_AT_ONCE
+        report(f"Statement {done + 1:,} of {count:,}", done, count)
+        statements = issue_many([_draft(run, result, dates) for result in batch], now=now)
+        notify_many(map(_announcement, statements), now=now)
     retained = [Leg(Account(account), Decimal(amount)) for account, amount in run.retained.items()]
     if run.kind == Run.Kind.FINAL and any(leg.amount for leg in retained):
         post(
@@ -110,7 +112,7 @@ def _draft(run: Run, result: RunResult, dates: Mapping[str, datetime]) -> Draft:
     )
 
 
-def _announce(statement: Document, *, now: datetime) -> None:
+def _announcement(statement: Document) -> NoticeDraft:
     direction = "due from" if statement.total < 0 else "payable to"
     shown = f"{format_peso(abs(statement.total))} {direction} you" if statement.total else "nothing due"
     body = f"{statement} shows {shown}."
@@ -118,7 +120,7 @@ def _announce(statement: Document, *, now: datetime) -> None:
         body += f"\n\n{NOT_BINDING} Report any discrepancy at once."
     elif statement.due_at:
         body += f"\n\nPay in cleared funds by {format_moment(statement.due_at)}, even if you dispute the amount."
-    notify(
+    return NoticeDraft(
         statement.participant,
         market=statement.market,
         kind=f"{statement.kind}_statement",
@@ -129,5 +131,4 @@ def _announce(statement: Document, *, now: datetime) -> None:
         link=statement.get_absolute_url(),
         amount=statement.total,
         due_at=statement.due_at,
-        now=now,
     )
