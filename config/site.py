@@ -1,5 +1,6 @@
 """The admin site: the stock one, with a menu that follows the staff's work and the Today page as its home."""
 
+from functools import cached_property
 from typing import Any
 
 from django.contrib import admin
@@ -44,8 +45,10 @@ class TuosAdminSite(admin.AdminSite):
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         """Group the lists and pages by area of work instead of by Django app."""
-        if not self.has_permission(request):
-            return []
+        return self._menu if self.has_permission(request) else []
+
+    @cached_property
+    def _menu(self) -> list[Any]:
         links: list[tuple[Any, ...]] = [
             (page.area, *page.menu, f"admin:{page.name}") for page in STAFF_PAGES if page.menu
         ]

@@ -44,7 +44,7 @@ def export_list(listed: ChangeList, *, name: str, file_format: str) -> HttpRespo
     model_admin, found = listed.model_admin, listed.queryset
     columns: list[Any] = [column for column in listed.list_display if column != "action_checkbox"]
     headings = [str(capfirst(label_for_field(column, listed.model, model_admin))) for column in columns]
-    rows = ([_cell(row, column, model_admin) for column in columns] for row in found.iterator(BATCH_ROWS))
+    rows = ([_cell(row, column, model_admin) for column in columns] for row in _prepared(found, model_admin))
     if file_format == "csv":
         return stream_csv(name, headings, rows)
     if file_format != "xlsx":
@@ -52,6 +52,13 @@ def export_list(listed: ChangeList, *, name: str, file_format: str) -> HttpRespo
     if found.order_by()[MAX_SHEET_ROWS - 1 :].exists():
         raise RefusedError(f"A worksheet holds {MAX_SHEET_ROWS - 1:,} rows. Narrow the list, or export it as CSV.")
     return download(f"{name}.xlsx", write_xlsx({name: (headings, rows)}))
+
+
+def _prepared(found: Any, model_admin: Any) -> Iterator[Any]:
+    rest = found.iterator(BATCH_ROWS)
+    while batch := list(islice(rest, BATCH_ROWS)):
+        model_admin.prepare_rows(batch)
+        yield from batch
 
 
 def _cell(row: Any, column: Any, model_admin: Any) -> object:

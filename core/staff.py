@@ -1,6 +1,6 @@
 """How an app adds its lists and pages to the admin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, cast
@@ -105,6 +105,14 @@ class StaffAdmin(admin.ModelAdmin):
         if self.menu:
             context["title"] = self.menu[1]
         return super().changelist_view(request, context | (extra_context or {}))
+
+    def prepare_rows(self, rows: Iterable[Any]) -> None:
+        """Work out, for a page or a batch of an export together, whatever the columns need."""
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listed = super().get_changelist_instance(request)
+        self.prepare_rows(listed.result_list)
+        return listed
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         return CappedPaginator(queryset, per_page, asked=request.GET.get(PAGE_VAR))

@@ -1,5 +1,6 @@
 """Memoranda of Agreement."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import admin, messages
@@ -47,13 +48,10 @@ class AgreementList(StaffList):
     search_fields = ("participant__code", "participant__name")
     ordering = ("participant__code", "-from_date")
 
-    def get_changelist_instance(self, request: HttpRequest) -> Any:
-        """Work out the page's MBAs together."""
-        changelist = super().get_changelist_instance(request)
+    def prepare_rows(self, rows: Iterable[Any]) -> None:
         today = clock.today()
-        for agreement, mba in maximum_bids(changelist.result_list).items():
+        for agreement, mba in maximum_bids(rows).items():
             vars(agreement).update(mba_kw=mba.kw, status_today=agreement.status_on(today))
-        return changelist
 
     @admin.display(description="Phase", ordering="phase")
     def in_phase(self, agreement: Agreement) -> str:

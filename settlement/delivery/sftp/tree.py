@@ -8,6 +8,7 @@ from django.db.models.functions import Length
 from django.utils.text import get_valid_filename
 
 from accounts.models import Participant
+from core import trail
 from core.areas import Market
 from core.errors import RefusedError
 from core.hours import MANILA
@@ -108,4 +109,6 @@ def declare(key_id: int, *, name: str, content: bytes, now: datetime) -> None:
 
 def note(key_id: int, kind: Activity.Kind, *, now: datetime, **fields: object) -> None:
     key = PublicKey.objects.get(pk=key_id)
-    Activity.objects.create(participant_id=key.participant_id, key=key, kind=kind, at=now, **fields)
+    logged = Activity.objects.create(participant_id=key.participant_id, key=key, kind=kind, at=now, **fields)
+    way = trail.Kind.DOWNLOAD if kind == Activity.Kind.FETCHED else trail.Kind.UPLOAD
+    trail.note(way, logged.name, kind.label, by=None, now=now, detail=f"Key: {key}", participant_id=key.participant_id)

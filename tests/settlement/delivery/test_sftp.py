@@ -9,6 +9,7 @@ import asyncssh
 import pytest
 
 from core import clock
+from core.models import TrailEntry
 from core.sheets.limits import MEGABYTE
 from settlement.delivery.models import Activity, Server
 from settlement.delivery.selectors import is_running
@@ -100,6 +101,7 @@ def test_openssh_submits_a_declaration_and_fetches_its_receipt_and_a_statement_a
     assert "Result: Accepted" in receipt.read_text()
     assert unzip(package.read_bytes())[f"{statement.number}.pdf"] == bytes(file_of(statement, "pdf").content)
     assert log() == [("declared", "june.csv"), ("fetched", receipt.name), ("fetched", package.name)]
+    assert {each.subject for each in TrailEntry.objects.filter(kind="download")} == {receipt.name, package.name}
     assert "exec request failed" in command.stderr
     assert "shell request failed" in shell.stderr
     assert not is_running(Server.objects.get(), now=clock.now())
