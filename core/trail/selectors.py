@@ -3,11 +3,14 @@
 from datetime import date, datetime
 
 from django.contrib.postgres.search import SearchQueryField
+from django.db import connection, transaction
 from django.db.models import BooleanField, F, Func, Q, QuerySet, Value
 
 from core.hours import at
 from core.models import TrailEntry
 from core.models.history import Words
+
+FEW_MATCHES = 5000
 
 
 class _AllOf(Words):
@@ -36,6 +39,16 @@ def entries(
     found = TrailEntry.objects.filter(Q(sealed_until=None) | Q(sealed_until__lt=now))
     found = found.filter(**{lookup: value for lookup, value in wanted.items() if value})
     if words:
-        asked = _AllOf(Value(words))
-        found = found.filter(Func(F("words"), asked, function="", arg_joiner=" @@ ", output_field=BooleanField()))
+        found = _with_words(found, words)
     return found.defer("words").order_by("-at", "-id")
+
+
+@transaction.atomic
+def _with_words(found: QuerySet[TrailEntry], words: str) -> QuerySet[TrailEntry]:
+    """Asked for the newest page, PostgreSQL would go back through the whole trail to find a rare word."""
+    matches = Func(F("words"), _AllOf(Value(words)), function="", arg_joiner=" @@ ", output_field=BooleanField())
+    with connection.cursor() as cursor:
+        cursor.execute("SET LOCAL enable_seqscan = off")
+        keys = list(TrailEntry.objects.filter(matches).values_list("pk", flat=True)[: FEW_MATCHES + 1])
+        cursor.execute("SET LOCAL enable_seqscan = DEFAULT")
+    return found.filter(pk__in=keys) if len(keys) <= FEW_MATCHES else found.filter(matches)
