@@ -3,19 +3,30 @@
 import re
 from itertools import product
 
-from django.urls import get_resolver
-from django.urls.resolvers import RoutePattern
+from django.urls import Resolver404, get_resolver, resolve
 
 PARAMETER = re.compile(r"<(?:(\w+):)?(\w+)>")
+URLCONFS = (None, "api.v1.root")
 
 
 def routes(patterns=None, prefix="/"):
-    """Yield each route as written, such as /bids/<uuid:receipt>/. The admin's two catch-all patterns only redirect."""
-    for each in get_resolver().url_patterns if patterns is None else patterns:
-        if hasattr(each, "url_patterns"):
-            yield from routes(each.url_patterns, prefix + str(each.pattern))
-        elif isinstance(each.pattern, RoutePattern):
-            yield prefix + str(each.pattern)
+    """Yield each route as written, such as /bids/<uuid:receipt>/."""
+    if patterns is None:
+        patterns = [each for urlconf in URLCONFS for each in get_resolver(urlconf).url_patterns]
+    for each in patterns:
+        route = prefix + str(each.pattern).removeprefix("^")
+        yield from routes(each.url_patterns, route) if hasattr(each, "url_patterns") else [route]
+
+
+def routes_of(address):
+    """Return the routes that an address passes through."""
+    found = set()
+    for urlconf in URLCONFS:
+        try:
+            found.add("/" + resolve(address.partition("?")[0], urlconf).route.removeprefix("^"))
+        except Resolver404:
+            continue
+    return found
 
 
 def addresses(route, values):
