@@ -43,7 +43,7 @@ def stream_csv(name: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]
 def export_list(listed: ChangeList, *, name: str, file_format: str) -> HttpResponseBase:
     model_admin, found = listed.model_admin, listed.queryset
     columns: list[Any] = [column for column in listed.list_display if column != "action_checkbox"]
-    headings = [str(capfirst(label_for_field(column, listed.model, model_admin))) for column in columns]
+    headings = [capfirst(str(label_for_field(column, listed.model, model_admin))) for column in columns]
     rows = ([_cell(row, column, model_admin) for column in columns] for row in _prepared(found, model_admin))
     if file_format == "csv":
         return stream_csv(name, headings, rows)

@@ -27,7 +27,7 @@ class CappedPaginator(Paginator):
         return min(found, self._cap), found > self._cap
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         return self._found[0]
 
     @property

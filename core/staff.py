@@ -117,7 +117,7 @@ class StaffAdmin(admin.ModelAdmin):
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         return CappedPaginator(queryset, per_page, asked=request.GET.get(PAGE_VAR))
 
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         """Django lets the address filter by any column, which would spell out a password's hash letter by letter."""
         field = next((each for each in self.opts.fields if each.name == lookup.partition("__")[0]), None)
         filtered = [each[0] if isinstance(each, tuple) else each for each in self.list_filter]

@@ -8,6 +8,7 @@ import django_rq
 import pytest
 import time_machine
 from django.conf import settings as django_settings
+from django.contrib.contenttypes.models import ContentType
 from django.db import connections
 from hypothesis import settings as hypothesis_settings
 from playwright.sync_api import sync_playwright
@@ -40,6 +41,12 @@ def pytest_configure():
     django_settings.REDIS_URL += f"?db={number}"
     for queue in django_settings.RQ_QUEUES.values():
         queue["URL"] = django_settings.REDIS_URL
+
+
+@pytest.fixture(autouse=True)
+def _forget_content_types():
+    """The admin's log makes one on first use, and Django would remember it after the test's rollback."""
+    ContentType.objects.clear_cache()
 
 
 @pytest.fixture

@@ -24,6 +24,7 @@ If the address needs a new kind of row, make one in tests/support/everything.py.
 # Reading may write these: who read what, how often a token asked, and a file that is printed when first asked for.
 READING_WRITES = re.compile(
     r"api_(?!token|feed)\w+|core_(trailentry|storedfile|seal)|prudential_payoutshare|\w+(read|print|file|activity)"
+    r"|django_content_type"
 )
 AS_RECEIVED = re.compile(r"/admin/imports/\d+/file/")  # evidence, which is served byte for byte
 FILE_LINK = re.compile(r"[?&](format|download|sheet|file)\b")
