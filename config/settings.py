@@ -119,8 +119,10 @@ DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", default="unix:///run/tuos/valkey.sock")
 
-# The auction has a queue of its own, so that no billing job can delay it.
-RQ_QUEUES = {name: {"URL": REDIS_URL, "DEFAULT_TIMEOUT": 3600} for name in ("auction", "default")}
+# Most urgent first: a worker takes a job from a queue only while its earlier ones are empty. See core.agenda.QueueName.
+RQ_QUEUES = {
+    name: {"URL": REDIS_URL, "DEFAULT_TIMEOUT": 3600} for name in ("auction", "default", "mail", "long", "print")
+}
 RQ_SHOW_ADMIN_LINK = False
 
 AUTH_USER_MODEL = "accounts.User"

@@ -8,7 +8,7 @@ import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from django.db import connection, transaction
 from django.db.models import CharField, Exists, Model, OuterRef, QuerySet
@@ -20,6 +20,9 @@ from core.models import DutyRecord
 logger = logging.getLogger(__name__)
 
 Row = TypeVar("Row", bound=Model)
+# The auction has a worker of its own. `default` is for what must be done on time and is soon done, and its worker sends
+# `mail` in between. Other workers take what may run `long`, and in between share what there is to `print`.
+QueueName = Literal["auction", "default", "mail", "long", "print"]
 
 WAKE_CHANNEL = "tuos_duties"
 HELD_RETRY = timedelta(minutes=5)
@@ -49,8 +52,13 @@ class Duty:
     find: Callable[[datetime], Iterable[Task]]
     perform: Callable[[str, datetime], Sequence[str] | None]
     rank: int = 50  # of tasks due at the same instant, the lower rank goes first
-    queue: str = "default"
+    queue: QueueName = "default"
     routine: bool = False  # housekeeping, which the Today page shows only when it goes wrong
+
+    @property
+    def comes_in_thousands(self) -> bool:
+        """If so, nothing urgent follows from one task, and the scheduler looks again only when all are done."""
+        return self.queue in ("mail", "print")
 
 
 @dataclass(frozen=True)
@@ -129,7 +137,7 @@ def run_task(duty_name: str, task: Task, *, now: datetime) -> DutyRecord | None:
         record.state = DutyRecord.State.HELD if record.reasons else DutyRecord.State.DONE
         record.retry_at = now + HELD_RETRY if record.reasons else None
     record.save()
-    if record.state == DutyRecord.State.DONE:
+    if record.state == DutyRecord.State.DONE and not DUTIES[duty_name].comes_in_thousands:
         # This work may have made other work due, or be what a held task was waiting for.
         wake(retry_held=was_stuck)
     return record

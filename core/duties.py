@@ -46,6 +46,6 @@ def _seed_year(subject: str, now: datetime) -> None:
     calendar.seed_year(int(subject))
 
 
-register(Duty("load_upload", _queued_uploads, _load_upload, rank=0, routine=True))
-register(Duty("send_mail", _unsent_mail, _send_mail, rank=90, routine=True))
+register(Duty("load_upload", _queued_uploads, _load_upload, rank=0, queue="long", routine=True))
+register(Duty("send_mail", _unsent_mail, _send_mail, rank=90, queue="mail", routine=True))
 register(Duty("seed_calendar", _calendar_years, _seed_year, rank=0, routine=True))

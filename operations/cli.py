@@ -113,7 +113,14 @@ def _demo(arguments: list[str]) -> None:
     parser.add_argument("--reset", action="store_true", help="erase the demo's data and start afresh")
     options = parser.parse_args(arguments)
     folder = _enter(on_demo=True)
-    site.run(folder=folder, bind="127.0.0.1", port=options.port, setup_commands=["fill_demo"], reset=options.reset)
+    site.run(
+        folder=folder,
+        bind="127.0.0.1",
+        port=options.port,
+        setup_commands=["fill_demo"],
+        reset=options.reset,
+        long_workers=1,
+    )
 
 
 def _serve(arguments: list[str]) -> None:

@@ -4,7 +4,7 @@ import hashlib
 import logging
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 import django_rq
@@ -27,18 +27,29 @@ SHORTEST_REST_SECONDS = 0.2
 def perform(duty_name: str, subject: str, due_at: datetime, title: str) -> None:
     """The one RQ job."""
     close_old_connections()
-    agenda.run_task(duty_name, agenda.Task(subject, due_at, title), now=clock.now())
+    record = agenda.run_task(duty_name, agenda.Task(subject, due_at, title), now=clock.now())
+    duty = agenda.DUTIES[duty_name]
+    if record and duty.comes_in_thousands and not django_rq.get_queue(duty.queue).count:
+        agenda.wake()
 
 
 def dispatch(now: datetime, *, recheck_after: timedelta = ROUND) -> datetime:
     """Queue every task that is ready and not already in a queue. Returns when to look again.
 
     While any is ready, that is within `recheck_after`: a killed worker or a flushed Redis loses its job without a word.
+    The queues are filled in turn, so the auction waits for no other duty's search.
     """
-    queues = {name: django_rq.get_queue(name) for name in settings.RQ_QUEUES}
-    queued = {job_id.partition("-")[0] for queue in queues.values() for job_id in queue.get_job_ids()}
-    look_again_at = now + ROUND
-    for item in agenda.in_order(_findable(look_again_at)):
+    return min(_dispatch(name, now=now, recheck_after=recheck_after) for name in settings.RQ_QUEUES)
+
+
+def _dispatch(queue_name: str, *, now: datetime, recheck_after: timedelta) -> datetime:
+    """Tasks that come in thousands are listed only while their queue is empty. The worker that empties it wakes us."""
+    queue, look_again_at, jobs = django_rq.get_queue(queue_name), now + ROUND, []
+    duties = [duty for duty in agenda.DUTIES.values() if duty.queue == queue_name]
+    if any(duty.comes_in_thousands for duty in duties) and queue.count:
+        return look_again_at
+    queued = {job_id.partition("-")[0] for job_id in queue.get_job_ids()}
+    for item in agenda.in_order(_findable(duties, look_again_at)):
         duty, task = item.duty, item.task
         mark = hashlib.sha256(f"{duty.name}:{task.subject}".encode()).hexdigest()[:24]
         if task.due_at > now:
@@ -46,16 +57,16 @@ def dispatch(now: datetime, *, recheck_after: timedelta = ROUND) -> datetime:
         elif item.is_ready(now):
             look_again_at = min(look_again_at, now + recheck_after)
             if mark not in queued:
-                arguments = (duty.name, task.subject, task.due_at, task.title)
-                queues[duty.queue].enqueue(
-                    perform, *arguments, job_id=f"{mark}-{uuid.uuid4().hex}", result_ttl=0, failure_ttl=86400
-                )
+                arguments, job_id = (duty.name, task.subject, task.due_at, task.title), f"{mark}-{uuid.uuid4().hex}"
+                jobs.append(queue.prepare_data(perform, arguments, job_id=job_id, result_ttl=0, failure_ttl=86400))
+    if jobs:
+        queue.enqueue_many(jobs)
     return look_again_at
 
 
-def _findable(until: datetime) -> Iterator[agenda.Item]:
+def _findable(duties: Iterable[agenda.Duty], until: datetime) -> Iterator[agenda.Item]:
     """A fault in one duty's search must not keep the others, the auction above all, from being queued."""
-    for duty in agenda.DUTIES.values():
+    for duty in duties:
         try:
             yield from agenda.pending_of(duty, until)
         except (OperationalError, InterfaceError):

@@ -158,7 +158,7 @@ def test_no_job_or_log_tells_of_a_bid(
         valkey.flushdb()
         with django_capture_on_commit_callbacks(execute=True):
             dispatch(CUT_OFF)
-        return [job.args for name in ("auction", "default") for job in django_rq.get_queue(name).jobs]
+        return [job.args for name in ("auction", "default", "long", "print") for job in django_rq.get_queue(name).jobs]
 
     before = jobs()
     send_every_kind_of_bid(bidder, embedded, officer, DELIVERY)

@@ -45,5 +45,5 @@ def _remind(subject: str, now: datetime) -> None:
     remind(Period.parse(subject.partition(":")[0]), now=now)
 
 
-register(Duty("flow_back", _queued, _work_out, rank=95, routine=True))
+register(Duty("flow_back", _queued, _work_out, rank=95, queue="long", routine=True))
 register(Duty("surplus_reminder", _reminders, _remind, rank=70, routine=True))

@@ -41,5 +41,5 @@ def _audit_on_request(subject: str, now: datetime) -> None:
     carry_out(Audit.objects.get(pk=subject), now=now)
 
 
-register(Duty("nightly_audit", _next_night, _audit_nightly, rank=99, routine=True))
-register(Duty("audit", _asked_for, _audit_on_request, rank=99, routine=True))
+register(Duty("nightly_audit", _next_night, _audit_nightly, rank=99, queue="long", routine=True))
+register(Duty("audit", _asked_for, _audit_on_request, rank=99, queue="long", routine=True))

@@ -15,7 +15,7 @@ from operations.stack.processes import Program, on_stop_signals
 FIRST_PORT = 8000
 PORTS_TO_TRY = 100
 LOOPBACK_FOR = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-BACKGROUND_COMMANDS = (("worker", "auction"), ("worker", "default"), ("scheduler",))
+LONG_WORKERS = range(1, 33)
 
 
 def run(
@@ -26,11 +26,13 @@ def run(
     setup_commands: list[str],
     reset: bool = False,
     sftp: tuple[str, int] | None = None,
+    long_workers: int | None = None,
 ) -> NoReturn:
     """Run the site until a signal ends this process. `setup_commands` are Django's, run in turn before it opens.
 
     `sftp` is the address and port of the SFTP server, if there is to be one.
     """
+    long_workers = long_workers or count_of_long_workers()
     on_stop_signals(_stop)
     with servers.owning(folder) as supervisor, listen(bind=bind, port=port) as listener:
         if sftp:
@@ -52,8 +54,8 @@ def run(
         if sftp:
             supervisor.start(django_program("sftp", f"--bind={sftp[0]}", f"--port={sftp[1]}", name="sftp"))
         supervisor.start_and_await(web_program(listener), ready=lambda: _answers(host, port), timeout_seconds=120)
-        for arguments in BACKGROUND_COMMANDS:
-            supervisor.start(django_program(*arguments))
+        for program in background_programs(long_workers):
+            supervisor.start(program)
         print(f"\nTuos is running at {base_url}  (Ctrl-C stops it)\n", flush=True)
         supervisor.run(django_program("welcome"))
         while True:
@@ -85,6 +87,25 @@ def listen(*, bind: str, port: int | None, option: str = "--port") -> socket.soc
                 raise StackError(f"Cannot listen on {bind}, port {candidate}: {error.strerror}.") from error
     busy = f"Every port from {FIRST_PORT} to {candidate}" if port is None else f"Port {port}"
     raise StackError(f"{busy} is in use. Choose another with {option}.")
+
+
+def count_of_long_workers() -> int:
+    text = os.environ.get("TUOS_WORKERS", "").strip() or "2"
+    if text not in map(str, LONG_WORKERS):
+        raise StackError(f"TUOS_WORKERS is {text!r}. Give a whole number from 1 to {LONG_WORKERS[-1]}.")
+    return int(text)
+
+
+def background_programs(long_workers: int) -> list[Program]:
+    return [
+        django_program("worker", "auction"),
+        django_program("worker", "default", "mail", name="worker-default"),
+        *(
+            django_program("worker", "long", "print", "--nice", name=f"worker-long-{number}")
+            for number in LONG_WORKERS[:long_workers]
+        ),
+        django_program("scheduler"),
+    ]
 
 
 def django_program(*arguments: str, name: str = "") -> Program:

@@ -58,5 +58,5 @@ def _project(subject: str, now: datetime) -> list[str]:
 
 
 register(Duty("security_check", _checks, _check, rank=80, routine=True))
-register(Duty("annual_review", _reviews, _review, rank=80))
-register(Duty("projection", _loads, _project, rank=85, routine=True))
+register(Duty("annual_review", _reviews, _review, rank=80, queue="long"))
+register(Duty("projection", _loads, _project, rank=85, queue="long", routine=True))

@@ -26,4 +26,4 @@ def _deliver(subject: str, now: datetime) -> list[str]:
     return []
 
 
-register(Duty("deliver_statement", _to_deliver, _deliver, rank=85, routine=True))
+register(Duty("deliver_statement", _to_deliver, _deliver, rank=85, queue="print", routine=True))

@@ -55,5 +55,5 @@ def _do_job(subject: str, now: datetime) -> None:
     jobs.perform(Job.objects.get(pk=subject), now=now)
 
 
-register(Duty("settlement_step", _steps, _prepare, rank=55))
-register(Duty(jobs.DUTY, _jobs, _do_job, rank=54))
+register(Duty("settlement_step", _steps, _prepare, rank=55, queue="long"))
+register(Duty(jobs.DUTY, _jobs, _do_job, rank=54, queue="long"))

@@ -41,6 +41,7 @@ class Site:
             "TUOS_HOME": str(folder / "home"),
             "TUOS_GATEWAY_SECRETS": GATEWAY_SECRET,
             "WEB_CONCURRENCY": "1",
+            "TUOS_WORKERS": "1",
         }
 
     def set_clock(self, moment):

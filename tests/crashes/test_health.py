@@ -8,7 +8,8 @@ from operations import health, pulse
 from operations.scheduler import RECHECK, dispatch
 from tests.support.market import CUT_OFF, START, run_duties
 
-EVERYBODY = [pulse.SCHEDULER, pulse.worker_of("auction"), pulse.worker_of("default")]
+QUEUES = ("auction", "default", "mail", "long", "print")
+EVERYBODY = [pulse.SCHEDULER, *map(pulse.worker_of, QUEUES)]
 
 
 def ask(client):
@@ -24,7 +25,7 @@ def test_all_is_well_until_a_duty_is_overdue_and_again_once_it_is_done(client, v
         "status": "ok",
         "database": "ok",
         "queue": "ok",
-        "workers": {"auction": "ok", "default": "ok"},
+        "workers": dict.fromkeys(QUEUES, "ok"),
         "scheduler": "ok",
         "duties": "ok",
         "overdue_duties": 0,

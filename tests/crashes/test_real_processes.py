@@ -141,13 +141,13 @@ class Story:
         with self.site.holding(Approval) as reached:
             self.site.move_clock(FINAL_RUN_AT)
             reached()
-            self.site.kill("worker-default")
+            self.site.kill("worker-long-1")
         self.await_duties()
         finals = Document.objects.filter(kind="final").order_by("number")
         with self.site.holding(Notice) as reached:
             assert len(market.approve_all(by=self.officer, now=self.site.now())) == 1
             reached()
-            self.site.kill("worker-default")
+            self.site.kill("worker-long-1")
             assert not finals.exists()
         eventually(finals.exists)
         assert [(each.participant.code, each.number[-6:], each.total) for each in finals] == [

@@ -10,6 +10,7 @@ from core.hours import Period
 from core.models import Operator
 from ledger.selectors import balance
 from settlement.drafts import Draft, LineDraft
+from settlement.duties import DATA_FILES_AFTER
 from settlement.files import file_of
 from settlement.models import Document, DocumentFile, Line
 from settlement.payments.rules.references import Target, payment_reference
@@ -63,7 +64,7 @@ def test_a_statement_prints_all_that_an_accountant_looks_for(grid):
     bidder = market.make_bidder(name="Parañaque <Example> Steel")
     market.pay(bidder, 9000, purpose="security")
     bill = market.bill_a_day(bidder, kwh=3100, meter="check", credit=15_000)
-    market.run_duties(JUNE_26, skip=())
+    market.run_duties(JUNE_26 + DATA_FILES_AFTER, skip=())
     statement = bidder.documents.get(kind="statement")
 
     assert statement.files.count() == len(DocumentFile.Format)

@@ -1,6 +1,7 @@
 """`tuos worker`: an RQ worker that does not fork, so that it loads the PDF library once."""
 
 import logging
+import os
 import time
 from typing import Any
 
@@ -15,6 +16,7 @@ from operations import pulse
 logger = logging.getLogger(__name__)
 
 RETRY_SECONDS = 2
+NICENESS = 5
 
 
 class Command(BaseCommand):
@@ -23,11 +25,14 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("queues", nargs="*", help=f"any of {', '.join(settings.RQ_QUEUES)}; all if none is given")
         parser.add_argument("--burst", action="store_true", help="stop once the queues are empty")
+        parser.add_argument("--nice", action="store_true", help="give way to other processes on a busy machine")
 
-    def handle(self, *args: Any, queues: list[str], burst: bool, **options: Any) -> None:
+    def handle(self, *args: Any, queues: list[str], burst: bool, nice: bool, **options: Any) -> None:
         if unknown := set(queues) - set(settings.RQ_QUEUES):
             raise CommandError(f"There is no queue named {min(unknown)}.")
         names = queues or list(settings.RQ_QUEUES)
+        if nice:
+            os.nice(NICENESS)
         if not burst:
             _await_redis()
         worker = get_worker(*names, worker_class="rq.worker.SimpleWorker")
