@@ -49,10 +49,10 @@ def trading_lines(days: Sequence[TradedDay]) -> list[LineDraft]:
         Heading("trading_mwh", "Trading quantity, MWh", "quantity"),
         AMOUNT,
     )
-    physical_mwh, contract_mwh, trading_mwh, amount = (
-        sum((row[at] for row in energy_rows), ZERO) for at in range(1, 5)
+    physical_mwh, contract_mwh, trading_mwh, amount, all_absolute_mwh, fees = (
+        sum((getattr(each, name) for each in days), ZERO)
+        for name in ("physical_mwh", "contract_mwh", "trading_mwh", "energy", "absolute_mwh", "market_fee")
     )
-    all_absolute_mwh, fees = (sum((row[at] for row in fee_rows), ZERO) for at in (1, 2))
     return [
         _line(
             "energy",
