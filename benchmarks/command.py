@@ -18,7 +18,7 @@ from django.db import connection
 
 from benchmarks import jobs
 from benchmarks.measuring import POSTGRES_PID
-from benchmarks.results import Comparison, WrongResult
+from benchmarks.results import Comparison, NotMeasured, WrongResult
 from benchmarks.sizes import NATIONAL, USUAL
 from operations.stack import StackError, servers
 
@@ -81,6 +81,9 @@ def _run(name: str, only: int | None) -> list[str]:
                     print(f"  {each.title}: {each.describe(usual.get(each.title))}{verdict}", flush=True)
                     usual[each.title] = each
                     missed += [each.title] * bool(misses)
+            except NotMeasured as error:
+                print(f"  NOT MEASURED: {error}", flush=True)
+                missed.append(f"{name} (not measured)")
             except WrongResult as error:
                 raise StackError(f"The job {name} gave a wrong result. {error}") from None
     return missed

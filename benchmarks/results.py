@@ -12,6 +12,10 @@ class WrongResult(Exception):
     """A job did not do its work, so its time means nothing."""
 
 
+class NotMeasured(Exception):
+    """A job's baseline cannot be had on this machine. The other jobs go on."""
+
+
 def expect(found: object, wanted: object, *, what: str) -> None:
     if found != wanted:
         raise WrongResult(f"{what}: expected {wanted}, found {found}.")
