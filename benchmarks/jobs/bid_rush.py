@@ -1,0 +1,104 @@
+"""The last ten seconds before the cut-off, over HTTP, beside the same users opening a page that does nothing.
+
+A bid's time is that of two requests: the form's post, and the receipt that it leads to. The baseline's is that of one.
+"""
+
+import random
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+from statistics import quantiles
+
+from accounts.models import Participant, Role, User
+from benchmarks.eodps_market import CUT_OFF_AT, DELIVERY, build_eodps, random_hours
+from benchmarks.market import settle_down
+from benchmarks.measuring import Cost
+from benchmarks.results import Comparison, expect
+from benchmarks.site.serving import Browser, serving
+from benchmarks.sizes import NATIONAL
+from bidding.models import Bid, Outcome
+from bidding.rules.bids import BidHour, Verdict
+from bidding.services.auction import clear_auction
+from bidding.views.bid_form import as_typed
+
+SIZES = (NATIONAL,)
+RUSH = timedelta(seconds=10)
+MARGIN = timedelta(seconds=1)  # from the end of the rush to the cut-off
+WARMING = 32  # visits at once, which is enough to reach every thread of the server
+FORM = f"/bid/?date={DELIVERY}"
+HIDDEN = re.compile(r'<input type="hidden" name="(\w+)" value="([^"]*)"')
+
+Visit = Callable[[], str]
+
+
+def run(participants: int, folder: Path) -> Iterator[Comparison]:
+    """A quarter of the participants bid."""
+    chance = random.Random(1)
+    bidders = build_eodps(participants)[: participants // 4]
+    wanted = {bidder.pk: random_hours(chance) for bidder in bidders}
+    moments = sorted(chance.uniform(0, RUSH.total_seconds()) for _ in bidders)
+    with serving(folder, now=CUT_OFF_AT - timedelta(hours=1)) as site:
+        print("  Signing in and opening the bid forms.", file=sys.stderr)
+        browsers = [Browser(site, user) for user in _traders(bidders)]
+        idling = [partial(browser.visit, "/nothing/") for browser in browsers]
+        with ThreadPoolExecutor(WARMING) as pool:
+            bidding = list(pool.map(_fill_in, browsers, wanted.values()))
+            list(pool.map(_bid_early, browsers[:WARMING]))
+        settle_down()
+        print("  Two rushes of ten seconds.", file=sys.stderr)
+        baseline = _rush(idling, moments)
+        site.set_clock(CUT_OFF_AT - MARGIN - RUSH)
+        product = _rush(bidding, moments)
+    yield Comparison(f"{len(bidders)} bids in 10 s, 95th percentile", product, baseline, at_most=3, grows=False)
+    _check(wanted, receipts=product.value)
+
+
+def _traders(bidders: Sequence[Participant]) -> list[User]:
+    return User.objects.bulk_create(
+        User(username=each.code.lower(), name=f"Trader of {each.name}", role=Role.TRADER, participant=each)
+        for each in bidders
+    )
+
+
+def _fill_in(browser: Browser, hours: list[BidHour]) -> Visit:
+    """Open the form and type the bid. Return the press of the Send button."""
+    form = browser.visit(FORM).partition('id="bid-form"')[2].partition("</form>")[0]
+    return partial(browser.visit, FORM, dict(HIDDEN.findall(form)) | as_typed(hours))
+
+
+def _bid_early(browser: Browser) -> None:
+    """A server has taken other bids by 09:59. The rush supersedes these."""
+    _fill_in(browser, random_hours(random.Random(0)))()
+
+
+def _rush(visits: Sequence[Visit], moments: Sequence[float]) -> Cost:
+    """Start each visit at its second, however the others fare. Its time counts from then, even if it starts later."""
+
+    def timed(visit: Visit, due: float) -> tuple[float, str]:
+        page = visit()
+        return time.perf_counter() - due, page
+
+    with ThreadPoolExecutor(len(visits)) as pool:
+        started, futures = time.perf_counter(), []
+        for visit, moment in zip(visits, moments, strict=True):
+            time.sleep(max(started + moment - time.perf_counter(), 0))
+            futures.append(pool.submit(timed, visit, started + moment))
+        seconds, pages = zip(*(future.result() for future in futures), strict=True)
+    return Cost(quantiles(seconds, n=20)[-1], value=pages)
+
+
+def _check(wanted: dict[int, list[BidHour]], *, receipts: Sequence[str]) -> None:
+    rushed = list(Bid.objects.filter(received_at__gte=CUT_OFF_AT - MARGIN - RUSH).order_by("participant"))
+    expect(len(rushed), len(wanted), what="Bids on record")
+    expect(sum(bid.verdict != Verdict.ACCEPTED for bid in rushed), 0, what="Bids that were late or refused")
+    unshown = sum(str(bid.receipt) not in page for bid, page in zip(rushed, receipts, strict=True))
+    expect(unshown, 0, what="Receipts not shown")
+    clear_auction(delivery_date=DELIVERY, now=CUT_OFF_AT)
+    counted = set(Outcome.objects.values_list("participant", "hour", "bid_price", "kw"))
+    sent = {(pk, *each) for pk, hours in wanted.items() for each in hours}
+    expect(len(counted ^ sent), 0, what="Hours that the auction did not get as they were typed")

@@ -1,0 +1,75 @@
+"""Running that site on the product's own web server, and visiting it over loopback as a browser does."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from datetime import datetime
+from http import HTTPStatus
+from http.client import HTTPConnection
+from http.cookies import SimpleCookie
+from pathlib import Path
+from urllib.parse import urlencode
+
+from django.test import Client
+
+from accounts.models import User
+from benchmarks.results import expect
+from benchmarks.site import LEAD_FILE
+from operations.stack.processes import Supervisor, write_whole
+from operations.stack.site import listen, web_program
+
+HOST = "127.0.0.1"
+PATIENCE_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Site:
+    port: int
+    lead_file: Path
+
+    def set_clock(self, moment: datetime) -> None:
+        """From this moment the site's clock runs on."""
+        write_whole(self.lead_file, str(moment.timestamp() - time.time()))
+
+
+@contextmanager
+def serving(folder: Path, *, now: datetime) -> Iterator[Site]:
+    """A request that comes before the server is ready waits for it."""
+    with Supervisor(folder / "processes") as supervisor:
+        with listen(bind=HOST, port=0) as listener:
+            site = Site(listener.getsockname()[1], folder / "lead")
+            site.set_clock(now)
+            settings = {"DJANGO_SETTINGS_MODULE": "benchmarks.site.settings", LEAD_FILE: str(site.lead_file)}
+            supervisor.start(replace(web_program(listener), env={**os.environ, **settings}))
+        yield site
+
+
+class Browser:
+    """A signed-in user. Each visit opens a connection, and keeps it through a redirect."""
+
+    def __init__(self, site: Site, user: User) -> None:
+        client = Client()
+        client.force_login(user)
+        self.site, self.cookies = site, SimpleCookie(client.cookies)
+
+    def visit(self, address: str, form: dict[str, str] | None = None) -> str:
+        """Return the page at which the visit ends."""
+        with closing(HTTPConnection(HOST, self.site.port, timeout=PATIENCE_SECONDS)) as connection:
+            status, location, page = self._ask(connection, address, form)
+            if form and status == HTTPStatus.FOUND:
+                status, _, page = self._ask(connection, location, None)
+        expect(status, HTTPStatus.OK, what=f"The answer to {address}")
+        return page
+
+    def _ask(self, connection: HTTPConnection, address: str, form: dict[str, str] | None) -> tuple[int, str, str]:
+        headers = {"Cookie": "; ".join(f"{name}={each.coded_value}" for name, each in self.cookies.items())}
+        if form:
+            origin = f"http://{HOST}:{self.site.port}"
+            headers |= {"Content-Type": "application/x-www-form-urlencoded", "Origin": origin}
+        connection.request("POST" if form else "GET", address, urlencode(form).encode() if form else None, headers)
+        response = connection.getresponse()
+        for cookie in response.headers.get_all("Set-Cookie", ()):
+            self.cookies.load(cookie)
+        return response.status, response.headers.get("Location", ""), response.read().decode()
