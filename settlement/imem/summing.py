@@ -138,7 +138,7 @@ def _sum_days(
     ]
     prices = [(grid, *slot, price.value) for grid, by_slot in data.prices.items() for slot, price in by_slot.items()]
     numbers = {each: number for number, each in enumerate(dict.fromkeys(legs.values()), 1)}
-    values = [
+    values: list[Any] = [
         *_arrays(members, width=4),
         *_arrays([(party.id, party.grid_id) for party in parties], width=2),
         *_arrays(prices, width=4),
