@@ -1,19 +1,28 @@
 """A document before it is issued: what each market's calculation hands to the statement engine."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from decimal import Decimal
+from types import NoneType
 from typing import Any, Literal, NamedTuple
 
 from accounts.models import Participant
 from core.fields import as_json
 from core.hours import Period
-from core.money import round_money
+from core.money import plain, round_money
 from ledger.models import Account
 from settlement.models import Document, Line
 
 IN_TOTAL = (Line.Section.CHARGES, Line.Section.PAYMENTS)
+# What `as_json` makes of a cell, without its round trip through text: a national run has half a million cells.
+AS_STORED: dict[type, Callable[[Any], Any]] = {
+    Decimal: plain,
+    date: date.isoformat,
+    str: str,
+    int: int,
+    NoneType: lambda _: None,
+}
 
 
 class Heading(NamedTuple):
@@ -32,7 +41,8 @@ class Workings:
     rows: Sequence[Sequence[Any]] = ()
 
     def stored(self) -> dict[str, Any]:
-        return as_json({"headings": self.headings, "rows": self.rows}) if self.rows else {}
+        rows = [[AS_STORED.get(type(value), as_json)(value) for value in row] for row in self.rows]
+        return {"headings": [list(heading) for heading in self.headings], "rows": rows} if rows else {}
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> "Workings":
@@ -73,7 +83,7 @@ class LineDraft:
     def stored(self) -> dict[str, Any]:
         """Return the line as JSON, to wait for an officer's approval."""
         values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return dict(as_json(values | {"workings": self.workings.stored()}))
+        return dict(as_json(values | {"workings": None})) | {"workings": self.workings.stored()}
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> "LineDraft":

@@ -1,21 +1,23 @@
 """Working out a run, for an officer to review."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.urls import reverse
+from psycopg.types.json import Jsonb
 
 from accounts.models import User
 from core import approval, workflow
 from core.areas import Area
+from core.bulk import copy_rows
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import format_moment
 from core.money import ZERO, format_peso
-from settlement.drafts import Held, total_of
+from settlement.drafts import Held, LineDraft, total_of
 from settlement.runs.adjustments import Recomputed, adjustment_lines, changed_periods, recompute
 from settlement.runs.calculators import CALCULATORS, Basis, Calculation
 from settlement.runs.cut import Cut
@@ -25,6 +27,8 @@ from settlement.runs.selectors import issued_runs, live_run
 from settlement.runs.services.periods import lock_market
 from settlement.runs.sources import files_seen, settings_in_force
 from settlement.runs.timetable import Timetable
+
+RESULT_COLUMNS = ("run_id", "participant_id", "lines", "amounts", "total", "remarks", "is_estimated")
 
 
 def waits_for(market_period: MarketPeriod, kind: str, *, now: datetime) -> list[str]:
@@ -89,10 +93,7 @@ def prepare_run(market_period: MarketPeriod, kind: str, *, by: User | None, now:
         prepared_by=by,
         prepared_at=now,
     )
-    RunResult.objects.bulk_create(
-        (RunResult(run=run, participant_id=pk, **values) for pk, values in _results(calculation).items()),
-        batch_size=200,
-    )
+    copy_rows(RunResult, RESULT_COLUMNS, _results(run, calculation))
     Rerun.objects.bulk_create(
         Rerun(run=run, market_period=each.market_period, basis=each.basis, amounts=as_json(each.amounts))
         for each in recomputed
@@ -117,11 +118,11 @@ def repeat_run(run: Run) -> list[str]:
     report("Working out the lines", 1, 3)
     calculation = _work_out(market_period, run.basis, recomputed)
     report("Comparing the results", 2, 3)
-    fresh = _results(calculation)
+    fresh = {pk: _amounts(lines) for pk, lines in calculation.lines.items()}
     differences = [
         f"{result.participant}: stored {result.amounts}, but repeated {amounts}."
         for result in run.results.select_related("participant").defer("lines")
-        if (amounts := fresh.pop(result.participant_id, {}).get("amounts")) != result.amounts
+        if (amounts := fresh.pop(result.participant_id, None)) != result.amounts
     ]
     if fresh or as_json(calculation.retained) != run.retained:
         differences.append("The participants, or what the operator retains, are not as stored.")
@@ -138,17 +139,15 @@ def _work_out(market_period: MarketPeriod, basis: Basis, recomputed: Sequence[Re
     return calculation
 
 
-def _results(calculation: Calculation) -> dict[int, dict[str, Any]]:
-    return {
-        pk: {
-            "lines": [line.stored() for line in lines],
-            "amounts": as_json({line.code: line.amount for line in lines}),
-            "total": total_of(lines),
-            "remarks": calculation.remarks.get(pk, []),
-            "is_estimated": pk in calculation.estimated,
-        }
-        for pk, lines in calculation.lines.items()
-    }
+def _results(run: Run, calculation: Calculation) -> Iterator[tuple[Any, ...]]:
+    for pk, lines in calculation.lines.items():
+        stored, remarks = [line.stored() for line in lines], calculation.remarks.get(pk, [])
+        is_estimated = pk in calculation.estimated
+        yield run.pk, pk, Jsonb(stored), Jsonb(_amounts(lines)), total_of(lines), Jsonb(remarks), is_estimated
+
+
+def _amounts(lines: Sequence[LineDraft]) -> dict[str, str]:
+    return dict(as_json({line.code: line.amount for line in lines}))
 
 
 def _drop(run: Run, *, now: datetime) -> None:
