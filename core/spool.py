@@ -1,40 +1,62 @@
-"""Sorting more coded integers than fit in memory: sorted runs go to a temporary file, and are merged on the way out."""
+"""Sorting more rows than fit in memory. They wait in a temporary file as text, which is far quicker than objects."""
 
 import os
+import secrets
 import tempfile
-from array import array
-from bisect import bisect_right
-from collections import defaultdict
+from bisect import bisect_left
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from operator import le
 from pathlib import Path
 from typing import NamedTuple
 
-MOST_ROWS_HELD = 200_000
 PAGE_ROWS = 2048
+RUN_ROWS = 32_768  # few enough to be sorted in the processor's cache
+MOST_RUNS = 512  # beyond which runs grow instead
+SAMPLE_EVERY_ROWS = 512
 
 
 class Rows(NamedTuple):
     codes: list[str]
-    values: list[int]
+    values: list[str]
 
 
-class _Page(NamedTuple):
-    offset: int
-    values_bytes: int
-    codes_bytes: int
+class Shelf:
+    """Bytes put by in a temporary file, each under the slice that finds it again."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (closed by `close`)
+        self._end = 0
+
+    def close(self) -> None:
+        self._file.close()
+
+    def put(self, content: bytes) -> slice:
+        self._end += self._file.write(content)
+        return slice(self._end - len(content), self._end)
+
+    def get(self, place: slice) -> bytes:
+        self._file.flush()
+        return os.pread(self._file.fileno(), place.stop - place.start, place.start)
+
+    def lines(self, place: slice) -> list[str]:
+        return self.get(place).decode().split("\n")
 
 
 @dataclass
 class _Group:
-    held: Rows = field(default_factory=lambda: Rows([], []))
-    runs: list[list[_Page]] = field(default_factory=list)
-    last_key: str = ""
+    held: Rows = field(default_factory=lambda: Rows([], []))  # each item is many rows' texts, joined
+    rows_held: int = 0
+    pages: list[tuple[slice, slice]] = field(default_factory=list)
+    rows: int = 0
+    last_key: str | None = ""  # None once the rows are out of order
+    sample: list[str] = field(default_factory=list)
 
 
-def sort_keys(codes: list[str]) -> list[str]:
+def sort_keys(codes: Sequence[str]) -> Sequence[str]:
     """Codes sort and match without regard to case."""
     joined = "\n".join(codes)
     capitals = joined.upper()
@@ -42,84 +64,86 @@ def sort_keys(codes: list[str]) -> list[str]:
 
 
 class Spool:
-    """Rows of a code (no line breaks) and a 64-bit integer, in named groups. Add all, then read any group."""
+    """Rows of a code and a value, both printable texts, in named groups. Add all, then read any group."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 (closed by `close`)
+        self._folder, self._shelf = folder, Shelf(folder)
         self._groups: dict[str, _Group] = defaultdict(_Group)
-        self._rows_held = 0
 
     def close(self) -> None:
-        self._file.close()
+        self._shelf.close()
 
-    def add(self, name: str, codes: Sequence[str], values: Iterable[int]) -> None:
-        held = self._groups[name].held
-        held.codes.extend(codes)
-        held.values.extend(values)
-        self._rows_held += len(codes)
-        if self._rows_held > MOST_ROWS_HELD:
-            self._spill(max(self._groups.values(), key=lambda group: len(group.held.codes)))
+    def add(self, name: str, codes: Sequence[str], values: Sequence[str]) -> None:
+        group = self._groups[name]
+        if group.last_key is not None:
+            keys = sort_keys(codes)
+            is_in_order = group.last_key <= keys[0] and all(map(le, keys, islice(keys, 1, None)))
+            group.last_key = keys[-1] if is_in_order else None
+        group.sample += codes[secrets.randbelow(SAMPLE_EVERY_ROWS) :: SAMPLE_EVERY_ROWS]
+        group.held.codes.append("\n".join(codes))
+        group.held.values.append("\n".join(values))
+        group.rows_held += len(codes)
+        if group.rows_held >= PAGE_ROWS:
+            self._written(name)
 
-    def values(self, name: str) -> Iterator[Sequence[int]]:
-        """Yield a group's integers, in no particular order."""
-        for run in self._runs(name):
-            for page in run:
-                yield array("q", os.pread(self._file.fileno(), page.values_bytes, page.offset))
+    def values(self, name: str) -> Iterator[list[str]]:
+        """Yield a group's values, in no particular order."""
+        return (self._shelf.lines(values) for _, values in self._written(name).pages)
 
     def in_order(self, name: str) -> Iterator[Rows]:
-        """Yield a group's rows in the order of their codes."""
-        runs = [map(self._load, run) for run in self._runs(name)]
-        if len(runs) == 1:
-            yield from runs[0]
-            return
-        heads = [(Rows([], []), run) for run in runs]
-        while True:
-            for head, run in heads:
-                if len(head.codes) < PAGE_ROWS / 2 and (page := next(run, None)):
-                    head.codes.extend(page.codes)
-                    head.values.extend(page.values)
-            if not (heads := [(head, run) for head, run in heads if head.codes]):
-                return
-            # No run has a code still on disk that sorts before this one.
-            bound = min(head.codes[-1].upper() for head, _ in heads)
-            taken = Rows([], [])
-            for head, _ in heads:
-                count = bisect_right(head.codes, bound, key=str.upper)
-                taken.codes.extend(head.codes[:count])
-                taken.values.extend(head.values[:count])
-                del head.codes[:count], head.values[:count]
-            yield _sorted(taken)
+        """Yield a group's rows in the order of their codes. While it sorts it yields none, as a sign of life."""
+        group = self._written(name)
+        pages = (Rows(*map(self._shelf.lines, page)) for page in group.pages)
+        if group.last_key is not None:
+            return pages
+        run_rows = max(RUN_ROWS, group.rows // MOST_RUNS)
+        splitters = sorted(map(str.upper, group.sample))[:: max(run_rows // SAMPLE_EVERY_ROWS, 1)]
+        return _sorted(_runs(pages, run_rows), splitters, self._folder)
 
-    def _runs(self, name: str) -> list[list[_Page]]:
-        self._spill(self._groups[name])
-        self._file.flush()
-        return self._groups[name].runs
-
-    def _spill(self, group: _Group) -> None:
-        """Rows that arrive in order go on with the same run, and so need no merging."""
-        if not group.held.codes:
-            return
-        codes, values = _sorted(group.held)
-        if not group.runs or codes[0].upper() < group.last_key:
-            group.runs.append([])
-        for start in range(0, len(codes), PAGE_ROWS):
-            packed = array("q", values[start : start + PAGE_ROWS]).tobytes()
-            text = "\n".join(codes[start : start + PAGE_ROWS]).encode()
-            group.runs[-1].append(_Page(self._file.tell(), len(packed), len(text)))
-            self._file.write(packed + text)
-        self._rows_held -= len(codes)
-        group.held, group.last_key = Rows([], []), codes[-1].upper()
-
-    def _load(self, page: _Page) -> Rows:
-        content = os.pread(self._file.fileno(), page.values_bytes + page.codes_bytes, page.offset)
-        return Rows(
-            content[page.values_bytes :].decode().split("\n"), array("q", content[: page.values_bytes]).tolist()
-        )
+    def _written(self, name: str) -> _Group:
+        group = self._groups[name]
+        if group.rows_held:
+            codes, values = (self._shelf.put("\n".join(texts).encode()) for texts in group.held)
+            group.pages.append((codes, values))
+            group.held, group.rows, group.rows_held = Rows([], []), group.rows + group.rows_held, 0
+        return group
 
 
-def _sorted(rows: Rows) -> Rows:
-    keys = sort_keys(rows.codes)
-    if all(map(le, keys, islice(keys, 1, None))):
-        return rows
-    order = sorted(range(len(keys)), key=keys.__getitem__)
-    return Rows(list(map(rows.codes.__getitem__, order)), list(map(rows.values.__getitem__, order)))
+def _runs(pages: Iterable[Rows], run_rows: int) -> Iterator[tuple[list[str], bool]]:
+    """Yield rows as lines, and whether any has a small letter. A tab sorts before all that a code can hold."""
+    lines: list[str] = []
+    has_small = False
+    for codes, values in pages:
+        lines += map("\t".join, zip(codes, values, strict=True))
+        has_small = has_small or sort_keys(codes) is not codes
+        if len(lines) >= run_rows:
+            yield lines, has_small
+            lines = []
+    yield lines, has_small
+
+
+def _sorted(runs: Iterable[tuple[list[str], bool]], splitters: list[str], folder: Path | None) -> Iterator[Rows]:
+    """Cut every sorted run at the splitters. The pieces between two splitters then make a run of the result.
+
+    A code that is a splitter twice may fill any number of rows, so its pieces are kept apart and never joined.
+    """
+    common = {f"{code}\n" for code, count in Counter(splitters).items() if count > 1}
+    bounds = sorted({f"{code}\t" for code in splitters} | common)
+    pieces: list[list[slice]] = [[] for _ in range(len(bounds) + 1)]
+    key = None
+    with closing(Shelf(folder)) as shelf:
+        for lines, has_small in runs:
+            key = str.upper if has_small else None
+            lines.sort(key=key)
+            yield Rows([], [])
+            cuts = pairwise([0, *(bisect_left(lines, bound, key=key) for bound in bounds), len(lines)])
+            for own, (start, end) in zip(pieces, cuts, strict=True):
+                if start < end:
+                    own.append(shelf.put("\n".join(lines[start:end]).encode()))
+        for own, bound in zip(pieces, [*bounds, ""], strict=True):
+            for places in [[each] for each in own] if bound in common else filter(None, [own]):
+                lines = b"\n".join(map(shelf.get, places)).decode().split("\n")
+                lines.sort(key=key)
+                for start in range(0, len(lines), PAGE_ROWS):
+                    texts = "\t".join(lines[start : start + PAGE_ROWS]).split("\t")
+                    yield Rows(texts[::2], texts[1::2])

@@ -2,9 +2,10 @@
 
 import csv
 import io
-import math
 import random
-from collections.abc import Iterator
+import sys
+from array import array
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -15,30 +16,45 @@ from benchmarks.results import Comparison, expect
 
 ROWS_PER_PARTICIPANT = 4_000
 CENTAVOS = 125_000_000_000
+FILES = (
+    ("Flow-back", 1, False),
+    ("Flow-back, rows in no order", 1, True),
+    ("Flow-back of 12 months, customer by customer", 12, False),
+    ("Flow-back of 12 months, rows in no order", 12, True),
+)
 
 
 def run(participants: int, folder: Path) -> Iterator[Comparison]:
     source, target = folder / "consumption.csv", folder / "refunds.csv"
-    for title, shuffled in (("Flow-back", False), ("Flow-back, rows in no order", True)):
-        _write_consumption(source, rows=participants * ROWS_PER_PARTICIPANT, shuffled=shuffled)
+    chance, rows = random.Random(1), participants * ROWS_PER_PARTICIPANT
+    print(f"  Drawing {rows:,} rows…", file=sys.stderr)
+    kwh = "\n".join(f"{chance.lognormvariate(5, 0.8):.2f}" for _ in range(rows))
+    shuffled = array("I", range(rows))
+    chance.shuffle(shuffled)
+    for title, months, is_shuffled in FILES:
+        _write_consumption(source, shuffled if is_shuffled else range(rows), kwh, months=months)
         baseline = measure(partial(_rewrite, source, target))
         product = measure(partial(_flow_back, source, target))
-        with target.open() as refunds:
-            next(refunds)
-            total = sum(int(line.rpartition(",")[2].replace(".", "")) for line in refunds)
-        expect(total, CENTAVOS, what="Centavos refunded")
+        expect(_totals(target), (rows, CENTAVOS), what="Rows, and centavos refunded")
         yield Comparison(title, product, baseline, at_most=3, under_megabytes=1024)
 
 
-def _write_consumption(path: Path, *, rows: int, shuffled: bool) -> None:
-    """A stride that shares no factor with the count visits each customer once."""
-    chance = random.Random(1)
-    stride = next(each for each in range(int(rows * 0.618), 2 * rows) if math.gcd(each, rows) == 1) if shuffled else 1
+def _write_consumption(path: Path, order: Sequence[int], kwh: str, *, months: int) -> None:
+    periods = [f",2025-{month + 1:02}," for month in range(months)]
     with path.open("w") as file:
         file.write("customer,period,kwh\n")
-        file.writelines(
-            f"{row * stride % rows:010},2025-01,{chance.lognormvariate(5, 0.8):.2f}\n" for row in range(rows)
-        )
+        figures = io.StringIO(f"{kwh}\n")
+        file.writelines(f"{row // months:010}{periods[row % months]}{next(figures)}" for row in order)
+
+
+def _totals(path: Path) -> tuple[int, int]:
+    rows = centavos = 0
+    with path.open() as refunds:
+        next(refunds)
+        while block := refunds.read(1 << 16) + refunds.readline():
+            amounts = block.replace(".", "").replace(",", "\n").split()[2::3]
+            rows, centavos = rows + len(amounts), centavos + sum(map(int, amounts))
+    return rows, centavos
 
 
 def _rewrite(source: Path, target: Path) -> None:

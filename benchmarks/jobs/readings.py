@@ -1,6 +1,7 @@
 """A month's readings from CSV, kept, checked and committed, beside a bare COPY and beside django-import-export."""
 
 import random
+import sys
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
@@ -9,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import tablib
+import tablib  # type: ignore[import-untyped]
 from django.db import connection, transaction
 from django.db.models import Count, Sum
-from import_export.resources import modelresource_factory
+from import_export.resources import modelresource_factory  # type: ignore[import-untyped]
 
 from accounts.models import Participant
 from benchmarks.market import PERIOD, load_table, settle_down
@@ -44,6 +45,7 @@ def run(participants: int, folder: Path) -> Iterator[Comparison]:
 
 
 def _month(folder: Path) -> Comparison:
+    print("  Writing and loading a month of readings…", file=sys.stderr)
     totals = _write(folder / "month", _rows())
     baseline = _measure(partial(_copy, folder / "month.copy"), totals)
     product = _measure(partial(_load, [folder / "month.csv"]), totals)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_REPORTED = 200
 PROGRESS_EVERY_ROWS = 20_000
+PROGRESS_EVERY_CELLS = 100_000  # in batches, where a row may be a day's 24 readings
 
 Arrival = Callable[[datetime], object]
 OnStep = Callable[
@@ -92,9 +93,10 @@ class Loading:
             yield row
 
     def batches(self) -> Iterator[Batch]:
+        every_rows = PROGRESS_EVERY_CELLS // len(self.sheet.present)
         for batch in self.sheet.batches():
             self.rows_read += len(batch.numbers)
-            if self.rows_read % PROGRESS_EVERY_ROWS < len(batch.numbers):
+            if self.rows_read % every_rows < len(batch.numbers):
                 self._show_reading()
             yield batch
 
@@ -104,7 +106,8 @@ class Loading:
         self.show("Checking", self.rows_read, self.sheet.most_rows)
 
     def show(self, step: str, done: int = 0, total: int = 0) -> None:
-        if self.on_step:
+        """Tell how far the load is, unless it is too small to keep anybody waiting."""
+        if self.on_step and self.rows_read * len(self.sheet.present) >= PROGRESS_EVERY_ROWS:
             self.on_step(step, done, total)
 
     def fault(self, row: Row, column: str, cause: str) -> None:

@@ -1,5 +1,6 @@
 """Taking a file in: keep it as received, check it, and load it whole or not at all."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from datetime import datetime
@@ -11,7 +12,7 @@ from django.urls import reverse
 from core import agenda, approval
 from core.areas import require_area
 from core.errors import RefusedError
-from core.loading.context import Arrival, Loading, Report
+from core.loading.context import Arrival, Loading, OnStep, Report
 from core.loading.registry import MAPPERS, TABLES, Table
 from core.locks import lock
 from core.models import StoredFile, Upload
@@ -148,6 +149,7 @@ def load(
     schedule: Callable[[datetime, Arrival], None] | None = None,
     progress: Callable[[int], None] | None = None,
     enclosures: Mapping[str, bytes] | None = None,
+    on_step: OnStep | None = None,
 ) -> Report:
     """Run the table's loader and record the result on the upload. A preview is a real load that is then undone."""
     table = TABLES[upload.table]
@@ -156,14 +158,17 @@ def load(
     earlier = Upload.objects.filter(table=table.name, sha256=upload.sha256, state=State.LOADED)
     if table.bulk and earlier.values_list("mapping", flat=True).last() == upload.mapping:
         upload.state = State.REPEATED
-        upload.save(update_fields=["state"])
+        upload.save(update_fields=["state", "report"])
         return report
     try:
         with transaction.atomic():
             sheet = _open(table, upload)
-            loading = Loading(sheet, upload, upload.uploaded_by, now, schedule, progress, report, enclosures or {})
+            loading = Loading(
+                sheet, upload, upload.uploaded_by, now, schedule, progress, report, enclosures or {}, on_step
+            )
             (MAPPERS[table.name].load if upload.mapping else table.load)(loading)
             sheet.check()
+            loading.show("Finishing")  # PostgreSQL checks each row's references as it commits
             transaction.set_rollback(preview)
     except BadFile as error:
         upload.state, upload.faults = State.FAULTY, [asdict(fault) for fault in error.faults]
@@ -194,15 +199,24 @@ def _open(table: Table, upload: Upload) -> Sheet:
 
 
 def load_in_job(upload: Upload, *, now: datetime) -> None:
-    """Load a queued file. Progress goes over a second connection, since the load shows nothing until it commits."""
+    """Load a queued file. Progress goes over a second connection, since the load shows nothing until it commits.
+
+    Until there is a report, its place holds the step.
+    """
     side = connections.create_connection("default")
 
     def progress(rows_read: int) -> None:
         with side.cursor() as cursor:
             cursor.execute("UPDATE core_upload SET rows_read = %s WHERE id = %s", [rows_read, upload.pk])
 
+    def on_step(step: str, done: int, total: int) -> None:
+        with side.cursor() as cursor:
+            figures = json.dumps({"step": step, "done": done, "total": total})
+            cursor.execute("UPDATE core_upload SET report = %s WHERE id = %s", [figures, upload.pk])
+
+    upload.report = {}
     try:
-        load(upload, now=now, progress=progress)
+        load(upload, now=now, progress=progress, on_step=on_step)
     finally:
         side.close()
 

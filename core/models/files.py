@@ -3,7 +3,10 @@
 import hashlib
 import zlib
 from collections.abc import Iterator
-from typing import IO
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import islice
+from typing import IO, Any
 
 import pgtrigger
 import psycopg
@@ -14,6 +17,7 @@ from django.db.backends.utils import CursorWrapper
 from core.fields import append_only
 
 CHUNK_BYTES = 4 << 20
+CHUNKS_AT_ONCE = 4
 
 
 class StoredFileManager(models.Manager["StoredFile"]):
@@ -38,7 +42,7 @@ class StoredFileManager(models.Manager["StoredFile"]):
 def _binary_cursor() -> CursorWrapper:
     """Django's own cursor spells bytes in hexadecimal, and holds several copies of that."""
     connection.ensure_connection()
-    cursor = psycopg.Cursor(connection.connection)
+    cursor: Any = psycopg.Cursor(connection.connection)
     cursor.format = psycopg.pq.Format.BINARY
     return connection.make_debug_cursor(cursor) if connection.queries_logged else connection.make_cursor(cursor)
 
@@ -62,14 +66,24 @@ class StoredFile(models.Model):
         return self.name
 
 
+def _deflating(stream: IO[bytes]) -> Iterator[tuple[bytes, bytes]]:
+    """Yield each chunk with its compressed form. Compressing is most of the work, and threads can share it."""
+    chunks = iter(partial(stream.read, CHUNK_BYTES), b"")
+    with ThreadPoolExecutor(CHUNKS_AT_ONCE) as threads:
+        while some := list(islice(chunks, CHUNKS_AT_ONCE)):
+            yield from zip(some, threads.map(partial(zlib.compress, level=1), some), strict=True)
+
+
 class LargeFileManager(models.Manager["LargeFile"]):
     @transaction.atomic
     def store(self, *, name: str, stream: IO[bytes]) -> "LargeFile":
         file, hashed = self.create(name=name[-200:], size_bytes=0), hashlib.sha256()
-        for position, chunk in enumerate(iter(lambda: stream.read(CHUNK_BYTES), b"")):
-            hashed.update(chunk)
-            file.size_bytes += len(chunk)
-            Chunk.objects.bulk_create([Chunk(file=file, position=position, deflated=zlib.compress(chunk, 1))])
+        with _binary_cursor() as cursor:
+            for position, (chunk, deflated) in enumerate(_deflating(stream)):
+                hashed.update(chunk)
+                file.size_bytes += len(chunk)
+                statement = 'INSERT INTO "core_chunk" (file_id, position, deflated) VALUES (%s, %s, %s)'
+                cursor.execute(statement, [file.pk, position, deflated])
         file.sha256 = hashed.hexdigest()
         file.save(update_fields=["size_bytes", "sha256"])
         return file

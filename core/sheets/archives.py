@@ -2,16 +2,19 @@
 
 import io
 import re
+import struct
 import zipfile
+import zlib
 from copy import copy
 
 from core.sheets.faults import Unreadable
-from core.sheets.limits import MEGABYTE, too_large
+from core.sheets.limits import MEGABYTE, format_size, too_large
 
 MAX_MEMBERS = 10_000
 MAX_RATIO = 500  # A table shrinks 10 to 100 times, and one repeated byte 1,000 times.
 SMALL_BYTES = 16 * MEGABYTE
 SWOLLEN = "The file unzips to far more than a table of its size can hold. Save the table as CSV."
+DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OverflowError, RuntimeError, ValueError)
 
 _ENTRY = b"PK\x01\x02"
 _DEFINITION = re.compile(rb"<!(?:ENTITY|ATTLIST)")
@@ -36,6 +39,26 @@ def open_archive(content: bytes, *, max_unzipped_bytes: int) -> zipfile.ZipFile:
             raise Unreadable(SWOLLEN)
         _scan(archive, member)
     return archive
+
+
+def zipped_text(content: bytes, *, max_unzipped_bytes: int) -> zipfile.Path | None:
+    """Return the one CSV file in a zip. Return None for anything else, which may be a workbook."""
+    try:
+        members = zipfile.ZipFile(io.BytesIO(content)).infolist() if content.count(_ENTRY) <= MAX_MEMBERS else []
+    except DAMAGE:
+        return None
+    texts = [each for each in members if each.filename.lower().endswith(".csv") and "__MACOSX/" not in each.filename]
+    if not texts:
+        return None
+    if len(texts) > 1:
+        raise Unreadable("The zip holds more than one CSV file. Load each by itself.")
+    if sum(each.file_size for each in members) > max_unzipped_bytes:
+        limit = format_size(max_unzipped_bytes)
+        raise Unreadable(f"Unzipped, the file is larger than the limit of {limit}. Split it into smaller files.")
+    try:
+        return zipfile.Path(open_archive(content, max_unzipped_bytes=max_unzipped_bytes), texts[0].filename)
+    except DAMAGE:
+        raise Unreadable("The zip is damaged or has a password. Zip the file again.") from None
 
 
 def _scan(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:

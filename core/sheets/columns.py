@@ -131,14 +131,21 @@ def scaled(name: str, places: int, whole_digits: int, **options: Unpack[Options]
 
 
 def numeral(
-    name: str, places: int, whole_digits: int, *, fractional: bool = False, **options: Unpack[Options]
+    name: str,
+    places: int,
+    whole_digits: int,
+    *,
+    signed: bool = True,
+    fractional: bool = False,
+    **options: Unpack[Options],
 ) -> Column:
-    """A signed number as plain text, such as -12.5, for a figure that goes straight to the database."""
-    column = number(name, places, -(10**whole_digits), 10**whole_digits, fractional=fractional, **options)
+    """A number as plain text, such as -12.5, for figures that are too many to be worth a Decimal each."""
+    most = 10**whole_digits
+    column = number(name, places, -most if signed else 0, most, fractional=fractional, **options)
     return replace(
         column,
         parse=lambda cell, file: f"{column.parse(cell, file):f}",
-        parse_plain=partial(plain.numerals, places=places, whole_digits=whole_digits),
+        parse_plain=partial(plain.numerals, places=places, whole_digits=whole_digits, signed=signed),
     )
 
 

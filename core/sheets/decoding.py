@@ -4,16 +4,17 @@ import codecs
 import csv
 import io
 import re
+import zipfile
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from core.sheets.cells import BROKEN_ROW, Block, Grid, NumberedRow
 from core.sheets.faults import Unreadable
 
-Source = bytes | Path  # A file on disk is never held whole in memory.
+Source = bytes | Path | zipfile.Path  # Text on disk or in a zip is never held whole in memory.
 
 SEPARATORS = (",", ";", "\t", "|")
 CHUNK_BYTES = 1 << 20
@@ -120,8 +121,8 @@ def _holds(source: Source, pattern: re.Pattern[bytes]) -> bool:
     return False
 
 
-def _binary(source: Source) -> BinaryIO:
-    return source.open("rb") if isinstance(source, Path) else io.BytesIO(source)
+def _binary(source: Source) -> IO[bytes]:
+    return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
 
 
 def _open(source: Source, encoding: str, *, newline: str | None = "") -> io.TextIOWrapper:

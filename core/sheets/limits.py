@@ -18,16 +18,19 @@ class Limits:
     max_workbook_bytes: int = 256 * MEGABYTE
     max_unzipped_bytes: int = 1024 * MEGABYTE
     max_cells: int = 30_000_000
+    takes_zipped_text: bool = False  # a zip of one CSV file, within `max_unzipped_bytes`
 
     def __str__(self) -> str:
         size, unzipped = format_size(self.max_bytes), format_size(self.max_unzipped_bytes)
-        return f"{size} and {self.max_rows:,} rows; a workbook, {unzipped} unzipped"
+        zipped = "a workbook or a zipped CSV" if self.takes_zipped_text else "a workbook"
+        return f"{size} and {self.max_rows:,} rows; {zipped}, {unzipped} unzipped"
 
 
 # Sized for 2,000 participants.
 LIST = Limits(max_bytes=32 * MEGABYTE, max_rows=200_000, max_unzipped_bytes=256 * MEGABYTE, max_cells=5_000_000)
 RECORDS = Limits()  # a month by the hour is 1.5 million rows
-INTERVALS = Limits(max_rows=5_000_000)  # three such months, or a week by five minutes
+INTERVALS = Limits(max_rows=5_000_000)  # three such months
+READINGS = Limits(max_rows=20_000_000, takes_zipped_text=True)  # a month by five minutes is 18 million rows
 
 
 def format_size(size_bytes: int) -> str:

@@ -3,21 +3,24 @@
 from itertools import islice
 from pathlib import Path
 
+from core.sheets.archives import zipped_text
 from core.sheets.cells import Grid, is_empty
-from core.sheets.decoding import Source, head_of, text_grids
+from core.sheets.decoding import head_of, text_grids
 from core.sheets.headers import Header
 from core.sheets.limits import Limits, too_large, too_many_rows
 from core.sheets.workbooks import is_workbook, workbook_grids
 
 
-def grids_of(content: Source, limits: Limits) -> list[Grid]:
+def grids_of(content: bytes | Path, limits: Limits) -> list[Grid]:
     in_workbook = is_workbook(head_of(content))
     limit_bytes = min(limits.max_bytes, limits.max_workbook_bytes) if in_workbook else limits.max_bytes
     if (content.stat().st_size if isinstance(content, Path) else len(content)) > limit_bytes:
         raise too_large(limit_bytes=limit_bytes)
-    if in_workbook:
-        return workbook_grids(content.read_bytes() if isinstance(content, Path) else content, limits)
-    return text_grids(content)
+    if not in_workbook:
+        return text_grids(content)
+    whole = content.read_bytes() if isinstance(content, Path) else content
+    text = zipped_text(whole, max_unzipped_bytes=limits.max_unzipped_bytes) if limits.takes_zipped_text else None
+    return text_grids(text) if text else workbook_grids(whole, limits)
 
 
 def check_length(header: Header, limits: Limits) -> None:

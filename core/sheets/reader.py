@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, compress, takewhile
 from operator import getitem, itemgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from core.sheets.cells import BROKEN_ROW, ERROR_VALUE, Block, Cell, NumberedRow, is_empty, tidy
 from core.sheets.columns import Column, Layout
 from core.sheets.conventions import Conventions
 from core.sheets.dates import DateOrder, month_named_in
-from core.sheets.decoding import Source
 from core.sheets.faults import MAX_FAULTS, BadFile, Fault, Unreadable, quoted
 from core.sheets.headers import Header, find_header
 from core.sheets.limits import Limits
@@ -25,7 +25,7 @@ _SPLIT_NUMBER = re.compile(r"\D{0,5}\d{1,3},\d{3}(?:\.\d+)?\)?")
 
 
 def read_sheet(
-    content: Source,
+    content: bytes | Path,
     *,
     name: str,
     layouts: Sequence[Layout],

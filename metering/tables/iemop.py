@@ -1,8 +1,5 @@
 """The spot market operator's five-minute price files, exactly as published."""
 
-import struct
-import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
@@ -14,7 +11,7 @@ from core.hours import format_day, format_hours, format_slots, interval_hour
 from core.loading import Loading, Table, register
 from core.money import ZERO, round_price
 from core.sheets import BadFile, Fault, Layout, Row, columns
-from core.sheets.archives import open_archive
+from core.sheets.archives import DAMAGE, open_archive
 from core.sheets.faults import Unreadable
 from core.sheets.limits import INTERVALS
 from metering.models import NodalTotal, Price
@@ -139,7 +136,7 @@ def unzip(content: bytes, name: str) -> bytes:
         return archive.read(members[0])
     except Unreadable as error:
         raise BadFile(name, [error.fault]) from None
-    except (zipfile.BadZipFile, zlib.error, struct.error, EOFError, OverflowError, RuntimeError, ValueError):
+    except DAMAGE:
         raise BadFile(name, [Fault(None, "", "the zip is damaged. Download it again.")]) from None
 
 

@@ -11,6 +11,7 @@ from core.hours import HOURS
 from core.loading import Loading, Table, register
 from core.loading.compact import Memo
 from core.sheets import Batch, Column, Layout, columns
+from core.sheets.limits import READINGS
 from metering.models import Meter, Reading
 from metering.rules.intervals import HOUR_MINUTES
 from metering.tables.arrival import Arrivals
@@ -113,5 +114,6 @@ register(
         load=load_readings,
         rank=30,
         bulk=True,
+        own_limits=READINGS,
     )
 )

@@ -11,6 +11,7 @@ from typing import IO
 from core.hours import HOURS, at, format_moment
 from core.loading import Loading
 from core.loading.compact import Memo
+from core.loading.context import PROGRESS_EVERY_ROWS
 from core.sheets import Batch
 from core.sheets.limits import MEGABYTE
 from metering.models import Reading
@@ -83,7 +84,8 @@ class _Stamps:
                 slots = list(self._slots_of(batch, lengths, finer))
                 series = list(map(self.series.__getitem__, batch.columns["meter"]))
                 yield batch.having(series=series, slot=slots).where(slots)
-                self._loading.show("Storing", done := done + size, total)
+                if (done := done + size) % PROGRESS_EVERY_ROWS < size:
+                    self._loading.show("Storing", done, total)
         if self._moved:
             self._loading.report.warn(
                 f"Row {self._first_moved} closes its day but is stamped 00:00 of that same date. "

@@ -7,11 +7,12 @@ the largest remainders. So it is enough to know the smallest remainder that stil
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import compress, islice
 
 from core.shares import split
 
 MOST_TALLIED = 400_000
-BITS_A_PASS = 16
+BITS_A_PASS = 12
 
 Tally = Iterable[tuple[int, int]]  # each weight, and how many customers have it
 
@@ -22,14 +23,14 @@ def monthly_amounts(amount: Decimal, weights: Mapping[str, int]) -> dict[str, De
     return {period: share.amount for period, share in shares.items()}
 
 
-def tallies(weights: Iterable[Sequence[int]]) -> Iterator[Counter[int]]:
-    """Count equal weights, starting afresh whenever the count grows large."""
-    tally: Counter[int] = Counter()
-    for part in weights:
-        tally.update(part)
+def tallies(figures: Iterable[Sequence[str]]) -> Iterator[Counter[str]]:
+    """Count equal figures, starting afresh whenever the count has grown large."""
+    tally: Counter[str] = Counter()
+    for part in figures:
         if len(tally) > MOST_TALLIED:
             yield tally
             tally = Counter()
+        tally.update(part)
     yield tally
 
 
@@ -44,18 +45,26 @@ class MonthlySplit:
 
     def take(self, weights: Sequence[int]) -> list[int]:
         """Return the centavos of the next customers. Call it with all of them in turn, in the order of their codes."""
+        shares = self.before_ties(weights)
+        if self._ties:
+            for at in islice(compress(range(len(shares)), self.are_tied(weights)), self._ties):
+                shares[at] += 1
+                self._ties -= 1
+        return shares
+
+    def before_ties(self, weights: Sequence[int]) -> list[int]:
+        """Return the centavos that follow from the weights alone."""
         centavos, total = self._centavos, self._total
         lift = total - 1 - self._threshold  # carries every remainder above the threshold to the next centavo
-        if not self._ties:
-            return [(centavos * weight + lift) // total for weight in weights]
-        shares = []
-        for weight in weights:
-            share, rest = divmod(centavos * weight + lift, total)
-            if rest == total - 1 and self._ties:
-                share += 1
-                self._ties -= 1
-            shares.append(share)
-        return shares
+        return [(centavos * weight + lift) // total for weight in weights]
+
+    def are_tied(self, weights: Sequence[int]) -> list[bool]:
+        centavos, total, threshold = self._centavos, self._total, self._threshold
+        return [centavos * weight % total == threshold for weight in weights]
+
+    @property
+    def has_ties_left(self) -> bool:
+        return bool(self._ties)
 
     def _smallest_favoured(self, tallied: Callable[[], Iterable[Tally]]) -> tuple[int, int]:
         """Find the threshold by its leading bits, some more on each pass, so that no pass holds every remainder."""

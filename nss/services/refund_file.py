@@ -1,8 +1,6 @@
 """From consumption files to a refund file (NSS Rules 5.2.2; ruling N5), in bounded memory and without a database."""
 
-import tempfile
-from array import array
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from decimal import Decimal
@@ -11,16 +9,15 @@ from operator import eq
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from core.sheets import BadFile, Batch, Fault, csv_fields, write_csv
+from core.sheets import BadFile, Batch, Fault, write_csv
 from core.sheets.faults import MAX_FAULTS, quoted
-from core.spool import Spool, sort_keys
-from nss.rules.flowback import MonthlySplit, Tally, monthly_amounts, tallies
+from core.spool import Shelf, Spool, sort_keys
+from nss.rules.flowback import monthly_amounts
+from nss.services.refund_lines import Figures, MonthlyLines
 from nss.tables import consumption
 from nss.tables.consumption import ConsumptionFile
 
 HEADINGS = ("customer", "period", "amount")
-ENDINGS = [f"{centavos:02}\r\n" for centavos in range(100)]
-MOST_AMOUNTS_REMEMBERED = 100_000
 
 Progress = Callable[[str, int, int], None]  # the step, and how many rows of how many it has done
 
@@ -51,16 +48,24 @@ def write_refunds(
 
     Raises FaultyFiles, possibly after it has begun to write: the caller must then throw `out` away.
     """
-    with closing(Spool(folder)) as spool:
-        counts, weights = _read(files, spool, periods=periods, progress=progress)
+    with closing(Spool(folder)) as spool, closing(Shelf(folder)) as shelf:
+        counts = _read(files, spool, periods=periods, progress=progress)
+        figures: dict[str, Figures] = {}
+        for period in counts:
+            progress("Adding up", sum(map(counts.__getitem__, figures)), counts.total())
+            figures[period] = Figures(spool.values(period), shelf)
+        weights = {period: each.total for period, each in figures.items()}
+        if not any(weights.values()):
+            cause = f"The kWh is zero in every row, all {counts.total():,} of them, so there is nothing to share by."
+            raise _as_a_whole(files, cause, column="kwh")
         amounts = monthly_amounts(amount, weights)
         out.write(write_csv(HEADINGS, ()))
         repeated: list[tuple[str, str]] = []
         done = 0
         for period in sorted(counts):
-            for rows in _write_month(spool, period, amounts[period], weights[period], out, repeated, folder):
+            for rows in _write_month(spool, period, amounts[period], figures[period], out, repeated):
                 done += rows
-                progress("Sharing out", done, counts.total())
+                progress(*(("Sharing out", done, counts.total()) if done else ("Sorting", 0, 0)))
     if repeated:
         raise FaultyFiles(_find_repeats(files, set(repeated), progress))
     return [
@@ -71,16 +76,15 @@ def write_refunds(
 
 def _read(
     files: Sequence[ConsumptionFile], spool: Spool, *, periods: Collection[str], progress: Progress
-) -> tuple[Counter[str], Counter[str]]:
-    """Check and spool every row. Returns each month's number of customers and their total weight."""
+) -> Counter[str]:
+    """Check and spool every row. Returns each month's number of customers."""
     if len(files) > consumption.MOST_FILES or sum(file.path.stat().st_size for file in files) > consumption.MOST_BYTES:
         raise _as_a_whole(files, f"This is more than one flow-back takes. {consumption.LIMITS_IN_WORDS}")
     counts: Counter[str] = Counter()
-    weights: Counter[str] = Counter()
     faulty = []
     for file in files:
         try:
-            for done, total in _read_file(file, spool, counts, weights, periods=periods):
+            for done, total in _read_file(file, spool, counts, periods=periods):
                 progress(f"Checking file {files.index(file) + 1} of {len(files)}", done, total)
         except BadFile as error:
             faulty.append(error.with_traceback(None))  # Its frames would keep a whole workbook in memory.
@@ -92,14 +96,11 @@ def _read(
         raise _as_a_whole(
             files, f"There are no rows for {', '.join(missing)}. Send every month of the amount together."
         )
-    if not weights.total():
-        cause = f"The kWh is zero in every row, all {counts.total():,} of them, so there is nothing to share by."
-        raise _as_a_whole(files, cause, column="kwh")
-    return counts, weights
+    return counts
 
 
 def _read_file(
-    file: ConsumptionFile, spool: Spool, counts: Counter[str], weights: Counter[str], *, periods: Collection[str]
+    file: ConsumptionFile, spool: Spool, counts: Counter[str], *, periods: Collection[str]
 ) -> Iterator[tuple[int, int]]:
     sheet = file.open()
     strays = set()
@@ -112,7 +113,6 @@ def _read_file(
                 continue
             spool.add(period, customers, kwh)
             counts[period] += len(customers)
-            weights[period] += sum(kwh)
         if counts.total() > consumption.MOST_ROWS:
             sheet.fault(batch.numbers[-1], "", f"This is more than one flow-back takes. {consumption.LIMITS_IN_WORDS}")
             break
@@ -128,77 +128,33 @@ def _unwanted(period: str, periods: Collection[str], *, months_so_far: int) -> s
     return ""
 
 
-def _by_period(batch: Batch) -> dict[str, tuple[Sequence[str], Sequence[int]]]:
+def _by_period(batch: Batch) -> dict[str, tuple[Sequence[str], Sequence[str]]]:
     customers, periods, kwh = (batch.columns[name] for name in ("customer", "period", "kwh"))
-    if periods.count(periods[0]) == len(periods):
+    if periods[-1] == periods[0] and periods.count(periods[0]) == len(periods):
         return {periods[0]: (customers, kwh)}
-    groups: dict[str, tuple[list[str], list[int]]] = defaultdict(lambda: ([], []))
-    for customer, period, weight in zip(customers, periods, kwh, strict=True):
-        own_customers, own_kwh = groups[period]
-        own_customers.append(customer)
-        own_kwh.append(weight)
-    return dict(groups)
-
-
-class _Middles(dict[int, str]):
-    """What stands between the customer and the centavos on a line of the refund file, by whole pesos."""
-
-    def __init__(self, period: str) -> None:
-        self.period = period
-
-    def __missing__(self, pesos: int) -> str:
-        middle = f",{self.period},{pesos}."
-        if len(self) < MOST_AMOUNTS_REMEMBERED:
-            self[pesos] = middle
-        return middle
-
-    def lines(self, codes: Sequence[str], centavos: Sequence[int]) -> bytes:
-        parts = [""] * (3 * len(codes))
-        parts[0::3] = csv_fields(codes)
-        parts[1::3] = [self[each // 100] for each in centavos]
-        parts[2::3] = [ENDINGS[each % 100] for each in centavos]
-        return "".join(parts).encode()
+    groups: dict[str, list[str]] = defaultdict(list)
+    lists = list(map(groups.__getitem__, periods))
+    for column in (customers, kwh):
+        deque(map(list.append, lists, column), maxlen=0)  # a loop with no Python step in it
+    return {period: (both[: len(both) // 2], both[len(both) // 2 :]) for period, both in groups.items()}
 
 
 def _write_month(
-    spool: Spool,
-    period: str,
-    amount: Decimal,
-    total: int,
-    out: IO[bytes],
-    repeated: list[tuple[str, str]],
-    folder: Path | None,
+    spool: Spool, period: str, amount: Decimal, figures: Figures, out: IO[bytes], repeated: list[tuple[str, str]]
 ) -> Iterator[int]:
     """Yield the number of rows of each part written, and add to `repeated` the customers that come twice."""
     centavos = int(amount.scaleb(2))
-    split = _prepare_split(spool, period, centavos=centavos, total=total, folder=folder)
-    middles, last_key, written = _Middles(period), "", 0
-    for codes, weights in spool.in_order(period):
-        keys = sort_keys(codes)
-        twice = set(compress(keys, map(eq, keys, [last_key, *keys])))
-        repeated += [(period, key) for key in sorted(twice)[: MAX_FAULTS - len(repeated)]]
-        last_key = keys[-1]
-        shares = split.take(weights)
-        written += sum(shares)
-        out.write(middles.lines(codes, shares))
+    lines, last_key = MonthlyLines(period, figures, centavos=centavos), ""
+    for codes, kwh in spool.in_order(period):
+        if codes:
+            keys = sort_keys(codes)
+            twice = set(compress(keys, map(eq, keys, [last_key, *keys])))
+            repeated += [(period, key) for key in sorted(twice)[: MAX_FAULTS - len(repeated)]]
+            last_key = keys[-1]
+            out.write(lines.of(codes, kwh).encode())
         yield len(codes)
-    if written != centavos:
-        raise ArithmeticError(f"The refunds for {period} add up to {written} centavos, not {centavos}.")
-
-
-def _prepare_split(spool: Spool, period: str, *, centavos: int, total: int, folder: Path | None) -> MonthlySplit:
-    with tempfile.TemporaryFile(dir=folder) as store:
-        sizes = []
-        for tally in tallies(spool.values(period)):
-            sizes.append(len(tally))
-            array("q", [*tally, *tally.values()]).tofile(store)
-
-        def tallied() -> Iterator[Tally]:
-            store.seek(0)
-            for size in sizes:
-                yield zip(array("q", store.read(8 * size)), array("q", store.read(8 * size)), strict=True)
-
-        return MonthlySplit(centavos=centavos, total=total, tallied=tallied)
+    if lines.centavos != centavos:
+        raise ArithmeticError(f"The refunds for {period} add up to {lines.centavos} centavos, not {centavos}.")
 
 
 def _find_repeats(

@@ -28,7 +28,7 @@ LAYOUT = Layout(
     (
         columns.code("customer", keep_case=True, example="0012345678"),
         columns.period("period", aliases=("month",), example="2026-01"),
-        columns.scaled("kwh", places=KWH_PLACES, whole_digits=10, example="215"),
+        columns.numeral("kwh", places=KWH_PLACES, whole_digits=10, signed=False, example="215"),
     ),
 )
 

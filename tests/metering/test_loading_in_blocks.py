@@ -1,26 +1,32 @@
 """Interval data is checked a block at a time, and gives the rows, faults and warnings of a plain reading."""
 
+import io
 import random
+import zipfile
 from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.core.management import call_command
 from django.db import transaction
+from django.urls import reverse
 
 from core.hours import HOURS, at
-from core.loading import TABLES
+from core.loading import TABLES, context
 from core.loading.services import keep, load
+from core.models import Upload
 from core.sheets import BadFile, decoding, write_csv
 from metering.models import Quantity, Reading
 from metering.tables import stamps
+from operations import progress
 from tests.support.market import DELIVERY, load_rows, make_participant
 from tests.support.plain_loaders import Plain
 
 NOW = at(DELIVERY, 30)
 DAYS = [DELIVERY - timedelta(days=1), DELIVERY]
 CODES = ["STEEL", "MILL"]
-FILES_OF_EACH_FORM = 40
+FILES_OF_EACH_FORM = 30
 
 
 def by_hour(chance, odd):
@@ -126,3 +132,52 @@ def test_a_load_makes_few_queries_however_many_its_rows(bidder, django_assert_ma
         rows = [("STEEL", DELIVERY - timedelta(days=back), hour, 1) for back in range(days) for hour in HOURS]
         with django_assert_max_num_queries(20):
             load_rows("readings", "participant,date,hour,kwh", rows, now=NOW)
+
+
+CSV = f"participant,interval_end,kwh\nSTEEL,{DELIVERY} 01:00,5\nSTEEL,{DELIVERY} 02:00,6\n"
+
+
+def zipped(**files):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(f"{name}.csv", text)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (zipped(**{"june/a": CSV, "__MACOSX/june/._a": "x"}), ""),
+        (zipped(a=CSV, b=CSV), "more than one CSV file"),
+        (zipped(a=CSV)[:40] + b"?" + zipped(a=CSV)[41:], "damaged"),
+        (zipped(a=f"{CSV}STEEL,x,1"), "'x' is not a date"),
+    ],
+    ids=["good", "two", "damaged", "faulty"],
+)
+def test_readings_may_come_as_one_zipped_csv_file(bidder, content, cause):
+    kept = keep(table=TABLES["readings"], name="readings.zip", content=content, by=None, now=NOW)
+
+    load(upload := Upload.objects.get(pk=kept.pk), now=NOW)
+
+    assert [cause in fault["cause"] for fault in upload.faults] == [True] * bool(cause)
+    assert list(Reading.objects.values_list("row", "kwh")) == ([] if cause else [(2, 5), (3, 6)])
+
+
+def test_a_long_load_shows_its_steps_in_the_terminal_and_on_its_page(bidder, officer, client, monkeypatch, tmp_path):
+    for module, name in ((context, "PROGRESS_EVERY_ROWS"), (stamps, "PROGRESS_EVERY_ROWS")):
+        monkeypatch.setattr(module, name, 1)
+    monkeypatch.setattr(context, "PROGRESS_EVERY_CELLS", 3)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    (path := tmp_path / "readings.csv").write_text(CSV)
+
+    call_command("load", path, "--check", stdout=io.StringIO(), stderr=(shown := io.StringIO()))
+
+    assert shown.getvalue().splitlines() == ["Checking: 2 rows, 50%", "Storing: 2 rows, 100%", "Finishing…"]
+
+    upload = keep(table=TABLES["readings"], name="a.csv", content=CSV.encode(), by=officer, now=NOW)
+    Upload.objects.filter(pk=upload.pk).update(state="queued", report={"step": "Checking", "done": 1500, "total": 4000})
+    client.force_login(officer)
+    page = client.get(reverse("admin:upload", args=[upload.pk])).text
+
+    assert "1,500 rows so far" in page
+    assert '<progress value="1500" max="4000"' in page

@@ -23,7 +23,7 @@ from nss.rules import flowback
 from nss.services.refund_file import write_refunds
 from nss.tables import consumption
 from nss.tables.consumption import ConsumptionFile
-from operations.management.commands import flowback as command
+from operations import progress as progress_lines
 
 HEADING = "customer,period,kwh\n"
 # 1,000.00 over 300 and 600 kWh is 333.33 and 666.67. January's three equal customers get 111.11 each.
@@ -94,7 +94,7 @@ def test_the_streaming_split_is_the_ordinary_one_in_any_order_and_however_little
 
     with (
         tempfile.TemporaryDirectory() as folder,
-        patch.multiple(spool, MOST_ROWS_HELD=room, PAGE_ROWS=min(room, 3)),
+        patch.multiple(spool, RUN_ROWS=room, SAMPLE_EVERY_ROWS=2, PAGE_ROWS=min(room, 3)),
         patch.multiple(flowback, MOST_TALLIED=room, BITS_A_PASS=4),
         patch.object(decoding, "BLOCK_CHARACTERS", 20 * room),
     ):
@@ -132,10 +132,11 @@ def test_a_fault_is_named_and_nothing_is_written(tmp_path, contents, error):
     assert len(list(tmp_path.iterdir())) == len(contents) + 1
 
 
-def test_a_customer_that_comes_twice_is_found_across_runs_and_pages(tmp_path):
-    rows = "".join(f"{code:03},2026-01,1\n" for code in [*range(40), 17])
+@pytest.mark.parametrize("times", [1, 30])
+def test_a_customer_that_comes_twice_is_found_across_runs_and_pages(tmp_path, times):
+    rows = "".join(f"{code:03},2026-01,1\n" for code in [*range(40), *[17] * times])
     with (
-        patch.multiple(spool, MOST_ROWS_HELD=5, PAGE_ROWS=2),
+        patch.multiple(spool, RUN_ROWS=5, SAMPLE_EVERY_ROWS=1, PAGE_ROWS=2),
         patch.object(decoding, "BLOCK_CHARACTERS", 30),
         pytest.raises(CommandError, match="Row 42, customer: '017' is already in row 19"),
     ):
@@ -162,7 +163,7 @@ def test_the_input_is_never_replaced(tmp_path):
 
 
 def test_the_terminal_shows_progress_and_totals(tmp_path):
-    with patch.object(command, "QUIET_SECONDS", 0):
+    with patch.object(progress_lines, "QUIET_SECONDS", 0):
         run(tmp_path, HEADING + ROWS, stdout=(totals := io.StringIO()), stderr=(progress := io.StringIO()))
 
     assert "Sharing out: 6 rows, 100%" in progress.getvalue()

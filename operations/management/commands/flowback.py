@@ -1,7 +1,6 @@
 """`tuos flowback`: share an amount among a utility's customers, from files to a file."""
 
 import tempfile
-import time
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,7 @@ from core.money import format_peso, format_quantity, round_money
 from core.sheets import parse_number
 from nss.services.refund_file import FaultyFiles, Month, write_refunds
 from nss.tables.consumption import LIMITS_IN_WORDS, ConsumptionFile
-
-QUIET_SECONDS = 1
+from operations.progress import ProgressLines
 
 
 class Command(BaseCommand):
@@ -32,7 +30,6 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, paths: list[Path], amount: str, out: Path, **options: Any) -> None:
         pesos = _pesos(amount)
-        self._shown_at = time.monotonic()
         try:
             _check_paths(paths, out)
             months = self._write([ConsumptionFile(str(path), path) for path in paths], pesos, out.resolve())
@@ -49,18 +46,14 @@ class Command(BaseCommand):
 
     def _write(self, files: list[ConsumptionFile], amount: Decimal, out: Path) -> list[Month]:
         """The work is done beside the output, which takes its name only once it is whole."""
+        show = ProgressLines(self.stderr)
         out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=out.parent, prefix=".flowback-") as folder:
             draft = Path(folder, "refunds.csv")
             with draft.open("wb") as stream:
-                months = write_refunds(files, amount=amount, out=stream, progress=self._show, folder=Path(folder))
+                months = write_refunds(files, amount=amount, out=stream, progress=show, folder=Path(folder))
             draft.replace(out)
         return months
-
-    def _show(self, step: str, done: int, total: int) -> None:
-        if time.monotonic() - self._shown_at >= QUIET_SECONDS:
-            self._shown_at = time.monotonic()
-            self.stderr.write(f"{step}: {done:,} rows, {100 * done // total}%", style_func=str)
 
 
 def _pesos(text: str) -> Decimal:

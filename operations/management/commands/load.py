@@ -12,6 +12,7 @@ from core.models import Upload
 from core.sheets import BadFile
 from metering.models import SavedMapping
 from operations.inputs import add_date_order, explain, files_under, input_file, input_files
+from operations.progress import ProgressLines
 from operations.replay.engine import InputFile
 
 
@@ -53,7 +54,7 @@ class Command(BaseCommand):
                 now=now,
                 preview=check,
                 enclosures=file.enclosures,
-                progress=lambda rows: self.stderr.write(f"{rows:,} rows read"),
+                on_step=ProgressLines(self.stderr),
             )
             if upload.state == Upload.State.FAULTY:
                 raise CommandError(
