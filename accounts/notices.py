@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Notice, NoticePrint, NoticeRead, Participant, User
 from core.areas import Market
@@ -19,6 +19,7 @@ from core.models import Operator, StoredFile
 from core.numbering import next_numbers
 from core.outbox import Letter, queue_letters
 from core.pdf import render_pdf
+from core.prepared import prepared
 
 MOST_SEARCH_WORDS = 10
 
@@ -175,6 +176,22 @@ def inbox_of(user: User, *, now: datetime) -> QuerySet[Notice]:
 
 def unread_notices(user: User, *, now: datetime) -> QuerySet[Notice]:
     return inbox_of(user, now=now).filter(Q(is_read=False))
+
+
+def unread_count(user: User, *, now: datetime) -> int:
+    """For every page's menu. Who may know of a sealed notice is asked only when one is unread."""
+    if user.participant_id is not None:
+        counts = dict(_unread_by_seal(participant_id=user.participant_id, user_id=user.pk))
+        if all(until is None or until < now for until in counts):
+            return sum(counts.values())
+    return unread_notices(user, now=now).count()
+
+
+@prepared
+def _unread_by_seal(*, participant_id: int, user_id: int) -> QuerySet[Notice, tuple[datetime | None, int]]:
+    reads = NoticeRead.objects.filter(notice=OuterRef("pk"), user=user_id)
+    unread = Notice.objects.filter(~Exists(reads), participant=participant_id)
+    return unread.values_list("sealed_until").annotate(Count("pk"))
 
 
 def matching(notices: QuerySet[Notice], query: str) -> QuerySet[Notice]:

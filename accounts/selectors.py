@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from accounts import rules
 from accounts.models import Agreement, Bar, Grid, MonthlyLoad, Participant
+from core.prepared import among, prepared
 
 
 def grids_by_code() -> dict[str, Grid]:
@@ -30,8 +31,8 @@ def maximum_bids(agreements: Iterable[Agreement]) -> dict[Agreement, rules.Maxim
     agreements = list(agreements)
     phase_two = [each.participant_id for each in agreements if each.phase == Agreement.Phase.NOT_SELF_GENERATING]
     monthly_kw: dict[int, dict[str, Decimal]] = defaultdict(dict)
-    for load in MonthlyLoad.objects.filter(participant__in=phase_two):
-        monthly_kw[load.participant_id][load.month] = load.kw
+    for participant_id, month, kw in _monthly_kw(participant_ids=phase_two) if phase_two else ():
+        monthly_kw[participant_id][month] = kw
     return {
         each: rules.phase_one_mba(dependable_kw=each.dependable_kw, facility_limit_kw=each.facility_limit_kw)
         if each.phase == Agreement.Phase.SELF_GENERATING
@@ -42,6 +43,11 @@ def maximum_bids(agreements: Iterable[Agreement]) -> dict[Agreement, rules.Maxim
         )
         for each in agreements
     }
+
+
+@prepared
+def _monthly_kw(*, participant_ids: list[int]) -> QuerySet[MonthlyLoad, tuple[int, str, Decimal]]:
+    return MonthlyLoad.objects.filter(among("participant", participant_ids)).values_list("participant", "month", "kw")
 
 
 def months_on_record(participant_id: int) -> list[rules.Month]:
@@ -61,8 +67,13 @@ def working_of(agreement: Agreement) -> rules.Working:
 
 def mba_kw_on(day: date, participant_ids: Collection[int]) -> dict[int, Decimal | None]:
     """Return the MBA of those of these participants that have an agreement in force on the day."""
-    agreements = agreements_in_force(day).filter(participant__in=participant_ids)
+    agreements = _agreements_of(participant_ids=list(participant_ids), day=day)
     return {agreement.participant_id: mba.kw for agreement, mba in maximum_bids(agreements).items()}
+
+
+@prepared
+def _agreements_of(*, participant_ids: list[int], day: date) -> QuerySet[Agreement]:
+    return agreements_in_force(day).filter(among("participant", participant_ids))
 
 
 def bars_at(moment: datetime, market: str) -> QuerySet[Bar]:

@@ -112,7 +112,8 @@ TEMPLATES = [
 
 # The defaults serve commands that open no connection, such as `check`; `tuos` sets both for all others.
 DATABASES = {
-    "default": env.db_url("DATABASE_URL", default="postgres:///tuos") | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    "default": env.db_url("DATABASE_URL", default="postgres:///tuos")
+    | {"CONN_MAX_AGE": 900, "CONN_HEALTH_CHECKS": True}
 }
 # A database that cannot be reached must give an error soon, so that a bidder can still send again in time.
 DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
@@ -126,6 +127,8 @@ RQ_QUEUES = {
 RQ_SHOW_ADMIN_LINK = False
 
 AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["accounts.session_store.Backend"]
+SESSION_ENGINE = "accounts.session_store"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -156,6 +159,10 @@ STATIC_URL = "/static/"
 # Swagger UI comes with Ninja, which is not an installed app because every process would then have to import it.
 SWAGGER_UI = str(distribution("django-ninja").locate_file("ninja/static/ninja"))
 STATICFILES_DIRS = [BASE_DIR / "static", ("ninja", SWAGGER_UI)]
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "config.static.Storage"},
+}
 WHITENOISE_USE_FINDERS = True
 
 LOGGING = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 from django.http import HttpRequest
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from accounts.models import User
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """`shown_to` is None for a public page. `badge` counts what needs the user's attention there."""
 
@@ -55,10 +56,15 @@ def register(entry: Entry) -> None:
     ENTRIES.append(entry)
 
 
+@cache
+def _url_of(url_name: str) -> str:
+    return reverse(url_name)
+
+
 def portal_menu(request: HttpRequest) -> list[Section]:
     user = request.user if request.user.is_authenticated else None
     entries = [entry for entry in ENTRIES if entry.shown_to is None or (user and entry.shown_to(user))]
-    urls = {entry: reverse(entry.url_name) for entry in sorted(entries, key=lambda entry: entry.place)}
+    urls = {entry: _url_of(entry.url_name) for entry in sorted(entries, key=lambda entry: entry.place)}
     above = [url for url in urls.values() if request.path == url or (url != "/" and request.path.startswith(url))]
     current = max(above, key=len, default=None)
     links = {

@@ -4,7 +4,7 @@ from typing import Any
 
 from accounts.access import is_participant
 from accounts.models import Participant, User
-from accounts.notices import inbox_of, notices_for, unread_notices
+from accounts.notices import inbox_of, notices_for, unread_count
 from core import clock, menu
 from core.slots import fills
 from core.web import SignedInRequest
@@ -13,7 +13,7 @@ LATEST = 5
 
 
 def _unread_count(user: User) -> int:
-    return unread_notices(user, now=clock.now()).count()
+    return unread_count(user, now=clock.now())
 
 
 menu.register(menu.Entry(110, "Inbox", "inbox", is_participant, _unread_count))

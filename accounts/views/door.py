@@ -107,7 +107,7 @@ def _set_up(request: HttpRequest, user: User, form: CodeForm, *, sealed_key: str
 
 def _enter(request: HttpRequest, user: User) -> None:
     request.session.pop(WAITING, None)
-    login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+    login(request, user)
 
 
 def recovery_codes_page(request: HttpRequest, codes: list[str], *, to: str) -> HttpResponse:

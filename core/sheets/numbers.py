@@ -10,6 +10,7 @@ from core.sheets.faults import quoted
 MAX_WHOLE_DIGITS = 15
 MAX_LENGTH = 60
 
+_BARE = re.compile(rf"[0-9]{{1,{MAX_WHOLE_DIGITS}}}(?:\.[0-9]{{1,20}})?")
 _CURRENCY = r"(?:₱|php|p)"
 _DRESSED = re.compile(
     rf"(?:{_CURRENCY} *)?(?P<open>\( *)?(?P<sign>[-+] *)?(?:{_CURRENCY} *(?P<late_sign>-)?)?"
@@ -30,7 +31,7 @@ _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200
 
 def parse_number(text: str) -> Decimal:
     """Return the number in text such as "₱1,234.50" or "(12.00)". The decimal mark is a point."""
-    return read_number(tidy(text), choose_mark=_point_only)
+    return Decimal(text) if _BARE.fullmatch(text) else read_number(tidy(text), choose_mark=_point_only)
 
 
 def _point_only(text: str, marks: tuple[str, ...]) -> str:

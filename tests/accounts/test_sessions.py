@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 from django.contrib.sessions.models import Session
 from django.db import connection
-from django.test import Client
+from django.test import Client, override_settings
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
@@ -100,3 +100,14 @@ def test_a_daily_duty_clears_what_has_expired_but_not_in_a_replay(trader, set_cl
     (task,) = duty.find(later)
     agenda.run_task(duty.name, task, now=later)
     assert (Session.objects.count(), Guess.objects.count()) == (1, 1)
+
+
+def test_a_session_begun_with_the_stock_store_and_backend_goes_on(client, trader):
+    stock = {
+        "SESSION_ENGINE": "django.contrib.sessions.backends.db",
+        "AUTHENTICATION_BACKENDS": ["django.contrib.auth.backends.ModelBackend"],
+    }
+    with override_settings(**stock):
+        client.force_login(trader)
+
+    assert client.get("/password/").status_code == 200

@@ -10,7 +10,6 @@ from html.parser import HTMLParser
 from unittest.mock import patch
 from urllib.parse import urlencode
 
-from django.contrib.auth.backends import ModelBackend
 from django.core.handlers.base import BaseHandler
 from django.db import connection
 from django.http import HttpResponse, QueryDict
@@ -19,6 +18,7 @@ from django.test import Client, RequestFactory, override_settings
 from django.utils.html import escape
 
 from accounts.models import User
+from accounts.session_store import Backend
 
 PAST_THE_GATE = 100
 GATE_TABLES = {"accounts_participant", "accounts_agreement"}
@@ -134,7 +134,7 @@ def quick_visits():
     sessions = "django.contrib.sessions.backends.signed_cookies"
     with (
         override_settings(SESSION_ENGINE=sessions, WHITENOISE_AUTOREFRESH=False, WHITENOISE_USE_FINDERS=False),
-        patch.object(ModelBackend, "get_user", lambda backend, pk: copy(find_user(pk))),
+        patch.object(Backend, "get_user", lambda backend, pk: copy(find_user(pk))),
         patch.object(Template, "render", render_if_wanted),
     ):
         yield
