@@ -9,11 +9,11 @@ admin.site.unregister(Group)  # roles take the place of groups
 handler500 = "operations.outage.server_error"
 
 urlpatterns = [
+    path("", include("bidding.urls")),  # routes are tried in order, and these are in the greatest hurry
     path("admin/", admin.site.urls),
     path("", include("accounts.urls")),
     path("", include("accounts.accreditation.urls")),
     path("", include("metering.urls")),
-    path("", include("bidding.urls")),
     path("", include("settlement.urls")),
     path("", include("settlement.payments.urls")),
     path("", include("settlement.disputes.urls")),

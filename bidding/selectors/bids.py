@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
+from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Participant, User
 from bidding.models import Auction, Bid
 from bidding.rules import bids as rules
 from bidding.rules.bids import BidStatus, Verdict
+from core.prepared import among, prepared
 
 RECEIPT_ORDER = ("received_at", "id")
 
@@ -44,6 +46,22 @@ def readable_receipts(user: User, *, now: datetime) -> QuerySet[Bid]:
     )
 
 
+def readable_receipt(user: User, receipt: UUID, *, now: datetime) -> Bid | None:
+    """Return one of `readable_receipts`, with its status."""
+    if bidder := user.participant:
+        found = [bid for bid in _own_receipt(bidder_id=bidder.pk, receipt=receipt) if _is_open_to(user, bid, now=now)]
+        for bid in found:
+            bid.participant = bidder
+    else:
+        found = list(readable_receipts(user, now=now).filter(receipt=receipt))
+    return next(iter(with_status(found, now=now)), None)
+
+
+@prepared
+def _own_receipt(*, bidder_id: int, receipt: UUID) -> QuerySet[Bid]:
+    return Bid.objects.filter(participant=bidder_id, receipt=receipt).select_related("grid", "recorded_by")
+
+
 def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple[Bid, bool]]:
     """Return all bids as received, by area, date and time (IRR 6b-c), each with whether the user may know whose it is.
 
@@ -63,21 +81,24 @@ def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple
 def with_status(bids: Iterable[Bid], *, now: datetime) -> list[Bid]:
     """Set each bid's `status`, which follows from what its bidder sent after it."""
     bids = list(bids)
-    dates = {bid.delivery_date for bid in bids}
-    cleared = set(Auction.objects.filter(delivery_date__in=dates).values_list("delivery_date", flat=True))
-    received: dict[tuple[int, date], dict[int, str]] = defaultdict(dict)
-    rows = Bid.objects.filter(delivery_date__in=dates, participant__in={bid.participant_id for bid in bids})
-    for pk, participant_id, day, verdict in rows.order_by(*RECEIPT_ORDER).values_list(
-        "id", "participant", "delivery_date", "verdict"
-    ):
-        received[participant_id, day][pk] = verdict
+    dates, bidder_ids = list({bid.delivery_date for bid in bids}), list({bid.participant_id for bid in bids})
+    received: dict[tuple[int, date, bool], dict[int, str]] = defaultdict(dict)
+    for pk, participant_id, day, is_cleared, verdict in _verdicts(bidder_ids=bidder_ids, dates=dates) if bids else ():
+        received[participant_id, day, is_cleared][pk] = verdict
     statuses: dict[int, BidStatus] = {}
-    for (_, day), verdicts in received.items():
-        is_closed = day in cleared or now > rules.cut_off_at(day)
+    for (_, day, is_cleared), verdicts in received.items():
+        is_closed = is_cleared or now > rules.cut_off_at(day)
         statuses.update(zip(verdicts, rules.statuses(list(verdicts.values()), is_closed=is_closed), strict=True))
     for bid in bids:
         bid.status = statuses[bid.pk]
     return bids
+
+
+@prepared
+def _verdicts(*, bidder_ids: list[int], dates: list[date]) -> QuerySet[Bid, tuple[int, int, date, bool, str]]:
+    rows = Bid.objects.filter(among("participant", bidder_ids), among("delivery_date", dates, of="date"))
+    is_cleared = Exists(Auction.objects.filter(delivery_date=OuterRef("delivery_date")))
+    return rows.order_by(*RECEIPT_ORDER).values_list("id", "participant", "delivery_date", is_cleared, "verdict")
 
 
 def standing_bids(bids: QuerySet[Bid]) -> list[Bid]:

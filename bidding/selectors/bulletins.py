@@ -7,11 +7,12 @@ from decimal import Decimal
 
 from django.db.models import QuerySet
 
-from accounts.models import Participant
+from accounts.models import Bar, Participant
 from accounts.selectors import bars_at, mba_kw_on
 from bidding.models import Bulletin, BulletinHour
 from bidding.rules.bids import Entitlement
 from core.areas import Market
+from core.prepared import among, prepared
 
 
 def published_hours(delivery_date: date) -> QuerySet[BulletinHour]:
@@ -22,10 +23,10 @@ def entitlements(bidders: Collection[Participant], delivery_date: date, *, at: d
     """Return what each bidder may bid for a date, with its standing as it was at a moment."""
     ids = [bidder.pk for bidder in bidders]
     mba_kw = mba_kw_on(delivery_date, ids)
-    delinquent = set(bars_at(at, Market.EODPS).filter(participant__in=ids).values_list("participant", flat=True))
+    delinquent = set(_delinquent(participant_ids=ids, at=at))
     floors: dict[int, dict[int, Decimal]] = defaultdict(dict)
-    offered = published_hours(delivery_date).filter(bulletin__grid__in={bidder.grid_id for bidder in bidders})
-    for grid_id, hour, floor in offered.values_list("bulletin__grid", "hour", "floor_price"):
+    grid_ids = list({bidder.grid_id for bidder in bidders})
+    for grid_id, hour, floor in _floors(grid_ids=grid_ids, delivery_date=delivery_date):
         floors[grid_id][hour] = floor
     return {
         bidder.pk: Entitlement(
@@ -33,3 +34,15 @@ def entitlements(bidders: Collection[Participant], delivery_date: date, *, at: d
         )
         for bidder in bidders
     }
+
+
+@prepared
+def _delinquent(*, participant_ids: list[int], at: datetime) -> QuerySet[Bar, int]:
+    barred = bars_at(at, Market.EODPS).filter(among("participant", participant_ids))
+    return barred.values_list("participant", flat=True)
+
+
+@prepared
+def _floors(*, grid_ids: list[int], delivery_date: date) -> QuerySet[BulletinHour, tuple[int, int, Decimal]]:
+    offered = published_hours(delivery_date).filter(among("bulletin__grid", grid_ids))
+    return offered.values_list("bulletin__grid", "hour", "floor_price")

@@ -61,7 +61,9 @@ class Proof:
 
 def proof_of(bid: Bid, *, now: datetime) -> Proof | None:
     """There is none until the head is published."""
-    if not (chain := published_chains(now=now).filter(delivery_date=bid.delivery_date).first()):
+    if bid.delivery_date >= first_open_date(now):
+        return None
+    if not (chain := Chain.objects.filter(delivery_date=bid.delivery_date).first()):
         return None
     link = chain.links.filter(bid=bid).first()
     return proof_at(link) if link else Proof(chain, None, "This receipt is not in the chain.")

@@ -6,8 +6,10 @@ that lock exclusively, so it waits for every bid that was stamped on time and ha
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from accounts.models import Participant, User
 from bidding.models import Bid, Chain
@@ -22,6 +24,7 @@ from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import HOURS, format_moment
 from core.locks import lock
+from core.prepared import prepared
 
 MOST_PRICE = 10**7
 MOST_KW = 10**11
@@ -31,8 +34,21 @@ def lock_delivery_date(delivery_date: date, *, shared: bool) -> None:
     lock(f"auction:{delivery_date}", shared=shared)
 
 
-@transaction.atomic
 def submit_bid(
+    *,
+    bidder: Participant,
+    delivery_date: date,
+    hours: Sequence[BidHour],
+    now: datetime | None = None,
+    **details: Any,
+) -> Bid:
+    """`receive_bid`, for a caller that also needs the receipt's `status`."""
+    bid = receive_bid(bidder=bidder, delivery_date=delivery_date, hours=hours, now=now, **details)
+    return with_status([bid], now=now or bid.recorded_at)[0]
+
+
+@transaction.atomic
+def receive_bid(
     *,
     bidder: Participant,
     delivery_date: date,
@@ -56,9 +72,9 @@ def submit_bid(
     if received_at > now:
         raise RefusedError(f"{format_moment(received_at)} is still in the future.")
     lines = as_json(sorted(hours))
-    bid = Bid.objects.filter(participant=bidder, delivery_date=delivery_date).last() if form_key else None
+    bid = next(iter(_last_sent(bidder_id=bidder.pk, delivery_date=delivery_date)), None) if form_key else None
     if not (bid and bid.form_key == form_key and bid.lines == lines):
-        chain = Chain.objects.filter(delivery_date=delivery_date).first()
+        chain = next(iter(_chains(delivery_date=delivery_date)), None)
         is_closed = chain is not None or now > rules.cut_off_at(delivery_date)
         verdict, reasons = _judge(
             bidder, delivery_date, hours, channel=channel, received_at=received_at, is_closed=is_closed
@@ -80,7 +96,17 @@ def submit_bid(
         bid.save()
         if chain:
             link_late(chain, bid)
-    return with_status([bid], now=now)[0]
+    return bid
+
+
+@prepared
+def _last_sent(*, bidder_id: int, delivery_date: date) -> QuerySet[Bid]:
+    return Bid.objects.filter(participant=bidder_id, delivery_date=delivery_date).order_by("-id")[:1]
+
+
+@prepared
+def _chains(*, delivery_date: date) -> QuerySet[Chain]:
+    return Chain.objects.filter(delivery_date=delivery_date)
 
 
 def _check_form(hours: Sequence[BidHour]) -> None:

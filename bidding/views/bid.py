@@ -5,7 +5,7 @@ import uuid
 from datetime import date, datetime
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -15,7 +15,7 @@ from bidding.models import Bid
 from bidding.rules.bids import first_open_date
 from bidding.rules.bulletins import offered_dates
 from bidding.selectors.bids import readable_receipts, readable_standing, readable_standing_bid
-from bidding.services.bids import submit_bid
+from bidding.services.bids import receive_bid
 from bidding.views.access import may_bid
 from bidding.views.bid_form import BidForm, KeyedForm, as_typed
 from bidding.views.bid_review import review
@@ -49,8 +49,9 @@ def bid(request: SignedInRequest) -> HttpResponse:
 
 def _posted(request: SignedInRequest, bidder: Participant, now: datetime) -> HttpResponse:
     """Only the Send button sends. Without JavaScript, Check and Copy come here too."""
-    typed = request.POST.copy()
+    typed: QueryDict = request.POST
     if "copy" in typed and typed.get("copy_from"):
+        typed = typed.copy()
         for name, text in as_typed(_own_bid(request.user, typed["copy_from"], now).hours).items():
             typed[name] = text
     form = BidForm(typed, delivery_date=date_from(request.GET.get("date")))
@@ -63,7 +64,7 @@ def _posted(request: SignedInRequest, bidder: Participant, now: datetime) -> Htt
     key = form.cleaned_data["form_key"]
     # Each date commits alone and reads the clock for itself, so a later one never holds up the nearest.
     bids = [
-        submit_bid(bidder=bidder, delivery_date=day, hours=form.hours, by=request.user, form_key=str(key))
+        receive_bid(bidder=bidder, delivery_date=day, hours=form.hours, by=request.user, form_key=str(key))
         for day in form.delivery_dates
     ]
     return redirect("receipt", receipt=bids[0].receipt) if len(bids) == 1 else redirect("bids_sent", form_key=key)
@@ -87,7 +88,7 @@ def cancel_bid(request: SignedInRequest) -> HttpResponse:
         messages.error(request, "Nothing was cancelled, as the form arrived incomplete. Try again.")
         return redirect("my_bids")
     key = str(form.cleaned_data["form_key"])
-    cancellation = submit_bid(bidder=company_of(request), delivery_date=day, hours=(), by=request.user, form_key=key)
+    cancellation = receive_bid(bidder=company_of(request), delivery_date=day, hours=(), by=request.user, form_key=key)
     return redirect("receipt", receipt=cancellation.receipt)
 
 

@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -41,6 +42,14 @@ class FigureField(forms.CharField):
         return number
 
 
+# Shared by all forms, since a declared field is copied for each.
+FIGURES: dict[str, forms.Field] = {
+    f"{name}_{hour}": field
+    for hour in HOURS
+    for name, field in (("price", FigureField(places=4, most=MOST_PRICE)), ("kw", FigureField(places=3, most=MOST_KW)))
+}
+
+
 class KeyedForm(forms.Form):
     """Carries the key by which a form sent twice makes one bid."""
 
@@ -60,9 +69,7 @@ class BidForm(KeyedForm):
         self.fields["also"] = forms.TypedMultipleChoiceField(
             choices=[(str(day), day) for day in nearby], coerce=date.fromisoformat, required=False
         )
-        for hour in HOURS:
-            self.fields[f"price_{hour}"] = FigureField(places=4, most=MOST_PRICE)
-            self.fields[f"kw_{hour}"] = FigureField(places=3, most=MOST_KW)
+        self.fields |= FIGURES
 
     def clean(self) -> None:
         for hour in HOURS:
@@ -77,7 +84,7 @@ class BidForm(KeyedForm):
     def _figures(self, hour: int) -> tuple[Decimal | None, Decimal | None]:
         return self.cleaned_data.get(f"price_{hour}"), self.cleaned_data.get(f"kw_{hour}")
 
-    @property
+    @cached_property
     def hours(self) -> list[BidHour]:
         """The hours that can be read, even if others cannot. An hour of blanks or zeros is not bid for."""
         self.is_valid()

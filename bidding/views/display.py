@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from itertools import groupby
 from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
 
 from bidding.models import Bid
 from bidding.rules.bids import BidStatus, cut_off_at, most_cost
 from core.hours import DAY, format_hours
 from core.money import ZERO
+from core.templatetags.tuos import peso, price, quantity
 
 TONES = {
     BidStatus.STANDING: "good",
@@ -50,7 +55,24 @@ class Shown:
     def terms(self) -> list[tuple[str, Decimal, Decimal]]:
         """The hours, price and kW of each stretch in which neither changes."""
         stretches = groupby(self.bid.hours, key=lambda each: (each.php_per_kwh, each.kw))
-        return [(format_hours(each.hour for each in hours), price, kw) for (price, kw), hours in stretches]
+        return [(format_hours(each.hour for each in hours), *figures) for figures, hours in stretches]
+
+    @property
+    def rows(self) -> SafeString:
+        """The rows of a receipt's table, which a template's loop takes far longer over. They hold numbers alone."""
+        cell = '<td class="num">{}</td>'
+        row = f"<tr>{{}}{cell * 3}</tr>\n"
+        return SafeString(
+            "".join(
+                row.format(_hour_cell(each.hour), price(each.php_per_kwh), quantity(each.kw), peso(most_cost([each])))
+                for each in self.bid.hours
+            )
+        )
+
+
+@cache
+def _hour_cell(hour: int) -> str:
+    return render_to_string("bidding/hour_cell.html", {"hour": hour})
 
 
 def shown(bid: Bid | None) -> Shown | None:

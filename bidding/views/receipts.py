@@ -3,12 +3,14 @@
 import uuid
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from accounts.access import anyone_signed_in, is_bidder, portal_page
 from accounts.attachments import attachments_of
-from bidding.rules.bids import cut_off_at, first_open_date, most_cost, open_dates
+from bidding.models import Bid
+from bidding.rules.bids import BidStatus, Channel, cut_off_at, first_open_date, open_dates
 from bidding.selectors.bids import (
+    readable_receipt,
     readable_receipts,
     readable_standing,
     readable_standing_bid,
@@ -57,20 +59,22 @@ def sent_together(request: SignedInRequest, form_key: uuid.UUID) -> HttpResponse
 @portal_page(anyone_signed_in)
 def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
     now = clock.now()
-    readable = readable_receipts(request.user, now=now).select_related("participant", "grid", "recorded_by")
-    (bid,) = with_status([get_object_or_404(readable, receipt=receipt)], now=now)
+    if not (bid := readable_receipt(request.user, receipt, now=now)):
+        raise Http404("There is no such receipt.")
     day, is_own = bid.delivery_date, request.user.participant_id == bid.participant_id
-    stands = readable_standing_bid(request.user, day, now=now) if is_own else standing_bid(bid.participant, day)
+    if bid.status in (BidStatus.STANDING, BidStatus.COUNTED):
+        stands: Bid | None = bid
+    else:
+        stands = readable_standing_bid(request.user, day, now=now) if is_own else standing_bid(bid.participant, day)
     context = {
         **day_context(day, now=now),
         "bid": bid,
         "shown": Shown(bid),
         "proof": proof_of(bid, now=now),
-        "lines": [(each, most_cost([each])) for each in bid.hours],
         "stands": shown(stands),
         "is_own": is_own,
         "reopen_date": day if day in open_dates(now) else first_open_date(now),
         "cancel_key": uuid.uuid4(),
-        "attachments": attachments_of(bid, request.user, now=now),
+        "attachments": attachments_of(bid, request.user, now=now) if bid.channel == Channel.FAX else (),
     }
     return render(request, "bidding/receipt.html", context)

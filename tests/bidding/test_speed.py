@@ -1,0 +1,41 @@
+"""What keeps the auction and a bid quick, held by counting queries."""
+
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from accounts.models import Notice
+from benchmarks.eodps_market import CUT_OFF_AT, DELIVERY, build_eodps, place_bids
+from bidding.models import Bid, Outcome
+from bidding.services.auction import clear_auction
+from settlement.eodps.services.funding import warn_of_shortfalls
+from tests.support.market import CUT_OFF
+
+
+def test_the_auction_and_its_warnings_make_fewer_queries_than_there_are_bidders(db, django_assert_max_num_queries):
+    place_bids(build_eodps(30))
+
+    with django_assert_max_num_queries(20):
+        clear_auction(delivery_date=DELIVERY, now=CUT_OFF_AT)
+    with django_assert_max_num_queries(12):
+        warn_of_shortfalls(DELIVERY, now=CUT_OFF_AT)
+
+    assert Outcome.objects.count() == 30 * 24
+    assert Notice.objects.count() == 3
+
+
+@pytest.mark.usefixtures("bulletin")
+def test_a_bid_and_its_receipt_take_few_queries(client, trader, set_clock):
+    set_clock(CUT_OFF - timedelta(minutes=1))
+    client.force_login(trader)
+    typed = {f"{name}_{hour}": text for hour in range(1, 25) for name, text in (("price", "5.25"), ("kw", "3000"))}
+
+    with CaptureQueriesContext(connection) as queries:
+        page = client.post(f"/bid/?date={DELIVERY}", typed | {"form_key": "0" * 32}, follow=True)
+    made = [each["sql"] for each in queries if "SAVEPOINT" not in each["sql"]]
+
+    assert len(made) <= 11 + 6, made
+    assert str(Bid.objects.get().receipt) in page.text
+    assert page.text.count('<td class="num">5.2500</td><td class="num">3,000</td><td class="num">₱15,750.00</td>') == 24
