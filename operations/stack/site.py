@@ -115,7 +115,7 @@ def django_program(*arguments: str, name: str = "") -> Program:
 def web_program(listener: socket.socket) -> Program:
     """Gunicorn keeps no access log unless asked, and is not asked: addresses and times would show who is bidding."""
     arguments = ["gunicorn", "config.wsgi", f"--bind=fd://{listener.fileno()}", "--no-control-socket"]
-    arguments += [f"--workers={os.environ.get('WEB_CONCURRENCY') or 2}", "--threads=8"]
+    arguments += [f"--workers={os.environ.get('WEB_CONCURRENCY') or 4}", "--threads=8", "--preload"]
     arguments += ["--timeout=120", "--graceful-timeout=8", "--log-level=warning"]
     return _python("web", arguments, pass_fds=(listener.fileno(),))
 
