@@ -76,7 +76,7 @@ def keys_of(data: PeriodData) -> dict[str, dict[str, Decimal]]:
     """Return, by each party's code, its own key and those of its indirect members."""
     return {
         party.code: {
-            member.code: key_of(hour.line_rental_php + hour.congestion_php for hour in data.trading[member.id].values())
+            member.code: key_of(day.line_rental_php + day.congestion_php for day in data.days[member.id])
             for member in data.settled_by(party)
         }
         for party in data.parties

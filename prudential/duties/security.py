@@ -51,10 +51,9 @@ def _loads(until: datetime) -> Iterator[Task]:
 
 
 def _project(subject: str, now: datetime) -> list[str]:
-    """Of the loads that wait for the same missing figure, only the latest stays held."""
-    gaps = project_exposure(now=now)
-    is_overtaken = Upload.objects.filter(table="quantities", state=Upload.State.LOADED, pk__gt=subject).exists()
-    return [] if is_overtaken else gaps
+    """Of the loads that wait, be it for a worker or for the same missing figure, only the latest is projected."""
+    is_overtaken = any(int(task.subject) > int(subject) for task in _loads(now))
+    return [] if is_overtaken else project_exposure(now=now)
 
 
 register(Duty("security_check", _checks, _check, rank=80, routine=True))

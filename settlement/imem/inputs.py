@@ -44,9 +44,9 @@ def members_of(period: Period) -> dict[int, Member]:
 def quantities_of(
     period: Period | Span, cut: Cut, members: Mapping[int, Member], only: Collection[int] | None = None
 ) -> Quantities:
-    rows = cut.rows(Quantity).filter(
-        participant__in=members if only is None else only, date__range=(period.first_date, period.last_date)
-    )
+    """Naming each date lets the index find a few members' rows without passing over the others'."""
+    dates = list(days(period.first_date, period.last_date))
+    rows = cut.rows(Quantity).filter(participant__in=members if only is None else only, date__in=dates)
     found: dict[int, dict[Slot, Metered]] = defaultdict(dict)
     for pk, day, hour, received_at, *values in rows.values_list(
         "participant", "date", "hour", "received_at", *Metered._fields

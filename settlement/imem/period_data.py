@@ -20,6 +20,7 @@ from settlement.imem.rules.contracts import ContractBasis, Overdeclared, overdec
 from settlement.imem.rules.curtailment import curtailed_mwh
 from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, GENERATOR, PORTFOLIO, Contract, Member, Quantities
 from settlement.runs.calculators import Basis
+from settlement.runs.coverage import hours_held
 from settlement.runs.cut import Cut
 
 
@@ -141,8 +142,8 @@ class PeriodData:
             cursor.execute(f"SELECT {counted} FROM ({statement}) AS day (member, date, hours) GROUP BY member", values)
             counts = dict(cursor.fetchall())
         short = [pk for pk, each in self.members.items() if each.kind != PORTFOLIO and counts.get(pk, 0) < len(slots)]
-        metered = inputs.quantities_of(self.period, self.cut, self.members, only=short).metered
-        return {self.members[pk]: [slot for slot in slots if slot not in metered[pk]] for pk in short}
+        held = hours_held(rows.filter(participant__in=short), self.period) if short else {}
+        return {self.members[pk]: held[pk].missing for pk in short}
 
     def gaps(self, *, needs_prices: bool = True) -> list[str]:
         """Say what is missing or inconsistent (ruling G7)."""

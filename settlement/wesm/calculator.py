@@ -12,7 +12,6 @@ from core.areas import Market
 from core.fields import as_json
 from core.hours import Period, format_slots
 from core.money import ZERO
-from metering.models import Cause
 from settlement.drafts import Held, Workings
 from settlement.runs.calculators import Basis, Calculation, Calculator
 from settlement.runs.cut import Cut
@@ -26,7 +25,7 @@ from settlement.wesm.trading_lines import CODES, trading_lines
 
 @dataclass(kw_only=True)
 class TradingCalculation(Calculation):
-    """Keeps the rows that were read, so that the parts need not read them again."""
+    """Keeps the sums that were read, so that the parts need not read them again."""
 
     data: PeriodData
 
@@ -91,7 +90,7 @@ def _gaps(data: PeriodData) -> list[str]:
 
 def _add_remarks(data: PeriodData, calculation: Calculation) -> None:
     for pk, member in data.members.items():
-        if estimated := [slot for slot, hour in data.trading[pk].items() if hour.cause == Cause.ESTIMATE]:
+        if estimated := [(each.day, hour) for each in data.days[pk] for hour in each.estimated_hours or ()]:
             text = (
                 f"{member}: an approved estimate is used for {format_slots(estimated)}. An adjustment will correct it."
             )

@@ -31,9 +31,9 @@ SUMMED = (*(each.name for each in HEADINGS[2:7]), "energy_php", "line_rental_php
 
 
 def hours_of_party(data: PeriodData, party: Member) -> Workings:
-    """A supplier's hours include its indirect members'."""
+    """A supplier's hours include its indirect members'. A re-run's have no parts."""
     headings, rows = list(HEADINGS), _summed(data, data.settled_by(party))
-    for part in PARTS:
+    for part in (each for each in PARTS if each.name in data.basis):
         added = part.hours(data, party)
         headings += added.headings[2:]
         by_slot = {(row[0], row[1]): row[2:] for row in added.rows}

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import datetime
 
 from core.areas import Market
-from core.hours import Period, Slot
+from core.hours import Period, Slot, days
 from settlement.runs import selectors
 from settlement.runs.cut import Cut
 from settlement.wesm.models import Trading
@@ -26,13 +26,11 @@ def members_of(period: Period, cut: Cut) -> dict[int, Member]:
     }
 
 
-def trading_of(
-    period: Period, cut: Cut, member_ids: Collection[int] | None = None
-) -> dict[int, dict[Slot, TradedHour]]:
-    """Return the row that counts for each member and hour, in one query. Without `member_ids`, everybody's."""
-    rows = cut.rows(Trading).filter(date__range=(period.first_date, period.last_date))
-    if member_ids is not None:
-        rows = rows.filter(participant__in=member_ids)
+def trading_of(period: Period, cut: Cut, member_ids: Collection[int]) -> dict[int, dict[Slot, TradedHour]]:
+    """Return the row that counts for each hour of a few members. Naming each date lets the index find just theirs."""
+    rows = cut.rows(Trading).filter(
+        date__in=list(days(period.first_date, period.last_date)), participant__in=member_ids
+    )
     found: dict[int, dict[Slot, TradedHour]] = defaultdict(dict)
     for pk, day, hour, received_at, *values in rows.values_list(
         "participant", "date", "hour", "received_at", *TradedHour._fields

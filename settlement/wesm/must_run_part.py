@@ -7,6 +7,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from accounts.models import Participant
+from core.areas import Market
 from core.hours import Period, format_slots
 from core.money import ZERO, format_quantity
 from core.origins import Origins
@@ -15,6 +16,7 @@ from metering.models import Tariff
 from settlement.drafts import Heading, Workings
 from settlement.runs.calculators import Calculation
 from settlement.runs.cut import Cut
+from settlement.runs.models import Run
 from settlement.wesm import price_index
 from settlement.wesm.models import Compliance, Designation, Instruction, OpeningIndex, ResourceOwner
 from settlement.wesm.must_run_lines import cost_line, payment_line
@@ -25,6 +27,7 @@ from settlement.wesm.rules.market import Member
 from settlement.wesm.rules.must_run import UnitHour, mwh_of, recovery_weight, unrounded_payment
 from settlement.wesm.selectors.must_run import unit_hours
 
+UNIT_RECORDS = (Designation, ResourceOwner)  # whoever is in neither has no must-run hours
 HOURLY_HEADINGS = (
     Heading("date", "Date", "date"),
     Heading("hour", "Hour", "integer"),
@@ -112,10 +115,12 @@ class MustRunPart(Part):
 
     def hours(self, data: PeriodData, party: Member) -> Workings:
         member_ids = {member.id for member in data.settled_by(party)}
+        if not any(data.cut.rows(model).filter(participant__in=member_ids).exists() for model in UNIT_RECORDS):
+            return Workings()
         own = [each for each in _hours_of(data) if each.is_payable and each.unit.participant_id in member_ids]
         if not own:
             return Workings()
-        prices = self._index(data).prices()
+        prices = (_index_used(data) or self._index(data)).prices()
         origins = Origins(upload_id for each in own for upload_id, _ in each.places)
         rows = [
             (
@@ -126,6 +131,14 @@ class MustRunPart(Part):
             for (day, hour), units in _grouped(own, lambda each: each.slot).items()
         ]
         return Workings(HOURLY_HEADINGS, rows)
+
+
+def _index_used(data: PeriodData) -> Index | None:
+    """The run with this basis stored its index, so a statement's files need not work it out again."""
+    runs = Run.objects.filter(market_period__market=Market.WESM, market_period__name=str(data.period))
+    same = runs.exclude(state=Run.State.DROPPED).filter(basis__cut=data.basis["cut"])
+    stored = same.values_list("figures__gpi", flat=True).first()
+    return Index.restored(stored) if stored else None
 
 
 def _hours_of(data: PeriodData) -> list[UnitHour]:
@@ -148,10 +161,7 @@ def recovery_weights(data: PeriodData) -> dict[Member, Decimal]:
     """An indirect member's energy is added to its default supplier's (ruling N3)."""
     return {
         party: recovery_weight(
-            hour.metered_mwh
-            for member in data.settled_by(party)
-            if member.is_customer
-            for hour in data.trading[member.id].values()
+            day.metered_mwh for member in data.settled_by(party) if member.is_customer for day in data.days[member.id]
         )
         for party in data.parties
     }

@@ -5,13 +5,16 @@ from functools import cached_property
 
 from core.hours import Period, Slot, format_slots
 from settlement.runs.calculators import Basis
+from settlement.runs.coverage import hours_held
 from settlement.runs.cut import Cut
 from settlement.wesm import inputs
+from settlement.wesm.models import Trading
 from settlement.wesm.rules.market import Member, TradedHour
+from settlement.wesm.summing import TradedDay, days_of
 
 
 class PeriodData:
-    """The trading rows are read when first asked for. With `party_id`, only those on that party's statement are."""
+    """Each part is read when first asked for. A run goes by `days`, and one party's supporting data by `trading`."""
 
     def __init__(self, period: Period, basis: Basis, *, party_id: int | None = None) -> None:
         self.period, self.basis, self._party_id = period, basis, party_id
@@ -32,17 +35,17 @@ class PeriodData:
 
     @cached_property
     def trading(self) -> dict[int, dict[Slot, TradedHour]]:
-        """By member, indirect ones apart from their supplier."""
-        members = self._by_party[self._party_id] if self._party_id else self.members.values()
-        return inputs.trading_of(self.period, self.cut, [each.id for each in members])
+        """The hours on the statement of `party_id`, by member: indirect ones apart from their supplier."""
+        return inputs.trading_of(self.period, self.cut, [each.id for each in self._by_party[self._party_id or 0]])
+
+    @cached_property
+    def days(self) -> dict[int, list[TradedDay]]:
+        """Every member's sums by day."""
+        return days_of(self.period, self.cut, self.members)
 
     def missing_hours(self) -> dict[Member, list[Slot]]:
-        slots = self.period.slots
-        return {
-            member: [slot for slot in slots if slot not in self.trading[pk]]
-            for pk, member in self.members.items()
-            if member.trades and len(self.trading[pk]) < len(slots)
-        }
+        held = hours_held(self.cut.rows(Trading), self.period)
+        return {member: held[pk].missing for pk, member in self.members.items() if member.trades and held[pk].missing}
 
     def gaps(self) -> list[str]:
         """Say what is missing or inconsistent (ruling G7)."""

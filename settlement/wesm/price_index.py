@@ -20,6 +20,7 @@ from settlement.wesm import inputs
 from settlement.wesm.models import OpeningIndex
 from settlement.wesm.period_data import PeriodData
 from settlement.wesm.rules.gpi import Index, added_up, components_by_hour
+from settlement.wesm.summing import hours_by_kind_and_grid
 
 HOURLY_FROM = "hourly_gpi_from"
 
@@ -45,9 +46,9 @@ def pin(period: Period, cut: Cut) -> dict[str, Any]:
 def work_out(period: Period, cut: Cut, pinned: dict[str, Any]) -> Index:
     previous = period.shift(-1)
     data = PeriodData(previous, {"cut": cut.stored(), "members": pinned["members"]})
-    if not any(data.trading.values()):
-        return _opening(period, cut, is_hourly=pinned["is_hourly"])
     members = data.members.values()
+    if not (trading := hours_by_kind_and_grid(previous, cut, members)):
+        return _opening(period, cut, is_hourly=pinned["is_hourly"])
     tariffs = Tariffs(
         {member.grid_id for member in members},
         previous.first_date,
@@ -61,7 +62,7 @@ def work_out(period: Period, cut: Cut, pinned: dict[str, Any]) -> Index:
         tariff = tariffs.get(grid_id, day, hour)
         return tariff.rate if tariff else None
 
-    hours, unrated = components_by_hour(members, data.trading, rate_of)
+    hours, unrated = components_by_hour(members, trading, rate_of)
     missing = {f"{member} has no trading row": slots for member, slots in data.missing_hours().items()} | {
         f"{grid} has no time-of-use rate": unrated[grid.pk] for grid in Grid.objects.filter(pk__in=unrated)
     }

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import groupby
 from typing import Any
 
 from core.money import ZERO, format_rate, round_money
@@ -32,9 +31,7 @@ def trading_lines(data: PeriodData, party: Member) -> list[LineDraft]:
     has_members = len(members) > 1
     energy_rows, rental_rows = [], []
     for member in members:
-        for day, hours in groupby(sorted(data.trading[member.id].items()), key=lambda item: item[0][0]):
-            columns = zip(*(hour[:5] for _, hour in hours), strict=True)
-            metered, contract, ex_ante, ex_post, line_rental = (sum(column, ZERO) for column in columns)
+        for day, _, metered, contract, ex_ante, ex_post, line_rental, _ in data.days[member.id]:
             key = (member.code, day) if has_members else (day,)
             energy_rows.append((*key, metered, ex_ante, ex_post, ex_ante + ex_post))
             rental_rows.append((*key, contract, line_rental))

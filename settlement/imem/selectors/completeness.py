@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Func, IntegerField, Q, QuerySet
+from django.db.models import QuerySet
 
 from accounts.models import Grid
 from core.hours import Period, Slot, at, format_slots
@@ -15,6 +15,7 @@ from settlement.imem.models import Allocation
 from settlement.imem.rules.estimates import Estimate, Proposal, propose
 from settlement.imem.rules.market import PORTFOLIO, Member
 from settlement.imem.selectors.periods import waiting
+from settlement.runs.coverage import hours_held
 
 ESTIMATE = "imem_estimate"
 
@@ -35,27 +36,17 @@ class Coverage(NamedTuple):
 
 def quantity_coverage(period: Period, members: Mapping[int, Member], *, now: datetime) -> list[Coverage]:
     """Return each member with a meter, those with gaps first."""
-    meters, slots = {pk: each for pk, each in members.items() if each.kind != PORTFOLIO}, period.slots
-    rows, slot = (
-        _quantities(period, meters, now=now),
-        Func(F("date"), F("hour"), function="ROW", output_field=IntegerField()),
-    )
-    counted = rows.values_list("participant").annotate(
-        hours=Count(slot, distinct=True), real=Count(slot, distinct=True, filter=~Q(cause=Cause.ESTIMATE))
-    )
-    counts = {pk: (hours, real) for pk, hours, real in counted}
-    short = [pk for pk, (hours, _) in counts.items() if hours < len(slots)]
-    held = set(rows.filter(participant__in=short).values_list("participant", "date", "hour"))
+    held = hours_held(Quantity.objects.filter(received_at__lte=now), period)
     allocated = Allocation.objects.filter(from_date__lte=period.last_date, to_date__gte=period.first_date)
     pairs: dict[int, int] = defaultdict(int)
     for pair in allocated.values_list("generator", "customer").distinct():
         for pk in pair:
             pairs[pk] += 1
-    found = []
-    for pk, member in meters.items():
-        hours, real = counts.get(pk, (0, 0))
-        missing = [each for each in slots if (pk, *each) not in held] if hours < len(slots) else []
-        found.append(Coverage(member, hours, missing, hours - real, pairs[pk]))
+    found = [
+        Coverage(member, held[pk].hours, held[pk].missing, held[pk].estimated, pairs[pk])
+        for pk, member in members.items()
+        if member.kind != PORTFOLIO
+    ]
     return sorted(found, key=lambda each: not each.missing)
 
 

@@ -100,7 +100,10 @@ def components_by_hour(
     trading: Mapping[int, Mapping[Slot, TradedHour]],
     rate_of: Callable[[int, date, int], Rate | None],
 ) -> tuple[dict[int, Components], dict[int, list[Slot]]]:
-    """Return each hour's components and, by grid, the hours whose contract energy has no time-of-use rate."""
+    """Return each hour's components and, by grid, the hours whose contract energy has no time-of-use rate.
+
+    Only a member's kind and grid matter, so the hours of those alike may be added together beforehand.
+    """
     hours = {hour: Components() for hour in HOURS}
     contracted: dict[tuple[int, date, int], Decimal] = defaultdict(Decimal)
     for member in members:

@@ -3,11 +3,12 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Count, F, Func, IntegerField, Q, QuerySet
+from django.db.models import QuerySet
 
 from core.hours import Period, Slot, at, format_slots
 from core.models import Approval
 from metering.models import Cause
+from settlement.runs.coverage import hours_held
 from settlement.wesm import inputs
 from settlement.wesm.models import Trading
 from settlement.wesm.rules.estimates import Proposal, propose
@@ -28,21 +29,12 @@ class Coverage(NamedTuple):
 
 
 def coverage(period: Period, *, now: datetime) -> list[Coverage]:
-    """Return every member, those with gaps first. Only the rows of those are read."""
-    rows, slot = _rows(period, now=now), Func(F("date"), F("hour"), function="ROW", output_field=IntegerField())
-    counted = rows.values_list("participant").annotate(
-        hours=Count(slot, distinct=True), real=Count(slot, distinct=True, filter=~Q(cause=Cause.ESTIMATE))
-    )
-    counts = {pk: (hours, real) for pk, hours, real in counted}
-    members, ended = inputs.members_of(period, inputs.as_it_stands(now)), _ended(period, now)
-    all_hours = len(period.slots)
-    short = {pk for pk, each in members.items() if each.trades and counts.get(pk, (0, 0))[0] < all_hours}
-    held = set(rows.filter(participant__in=short).values_list("participant", "date", "hour"))
+    """Return every member, those with gaps first."""
+    held, ended = hours_held(_rows(period, now=now), period), set(_ended(period, now))
     found = []
-    for pk, member in members.items():
-        hours, real = counts.get(pk, (0, 0))
-        missing = [each for each in ended if (pk, *each) not in held] if pk in short else []
-        found.append(Coverage(member, hours, hours - real, missing))
+    for pk, member in inputs.members_of(period, inputs.as_it_stands(now)).items():
+        missing = [slot for slot in held[pk].missing if slot in ended] if member.trades else []
+        found.append(Coverage(member, held[pk].hours, held[pk].estimated, missing))
     return sorted(found, key=lambda each: (not each.missing, not each.estimated_hours))
 
 
