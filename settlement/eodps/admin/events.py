@@ -15,6 +15,7 @@ from core.staff import StaffList, render_staff, staff_page
 from core.templatetags.tuos import badge, price
 from core.web import SignedInRequest, date_from
 from settlement.eodps.models import Event
+from settlement.eodps.selectors.events import readable_events
 from settlement.eodps.services import events as services
 from settlement.eodps.services.utility_use import uses_during
 from settlement.eodps.views.event_forms import DeclarationForm, FaxedNoticeForm
@@ -57,7 +58,7 @@ class EventList(StaffList):
 
 @staff_page("eodps/event/<int:pk>/case/", area=Area.BILLING)
 def event(request: SignedInRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(services.readable_events(request.user), pk=pk)
+    found = get_object_or_404(readable_events(request.user), pk=pk)
     shown = event_page(request, found)
     if isinstance(shown, HttpResponse):
         return shown

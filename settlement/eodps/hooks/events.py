@@ -16,8 +16,8 @@ from core.slots import fills
 from core.web import SignedInRequest
 from settlement.eodps.models import Event
 from settlement.eodps.rules.events import decide_by
+from settlement.eodps.selectors.events import LIVE
 from settlement.eodps.services import utility_use
-from settlement.eodps.services.events import LIVE
 
 OPEN = Q(state__in=LIVE, ends_at=None)
 UNCOSTED = Q(state=Event.State.ACCEPTED, kind=Event.Kind.SUPPLY_FAILURE, cost_basis="", alternative_cost=None)

@@ -8,11 +8,10 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
 from accounts.attachments import attach_all
 from accounts.models import Participant, User
-from accounts.notices import notify
 from accounts.selectors import agreements_in_force
 from core import workflow
 from core.areas import Area, require_area
@@ -21,10 +20,11 @@ from core.hours import DAY, format_day, format_moment, local_date
 from core.locks import lock
 from core.workflow import Move, Workflow, either, officer, own_participant
 from settlement.eodps.models import Event
+from settlement.eodps.selectors.events import LIVE, still_open_with
 from settlement.eodps.services.event_bills import effect_of, recheck_after_change
+from settlement.eodps.services.event_notices import consequence, cost_in_words, send_advice, tell
 
 State, Basis = Event.State, Event.CostBasis
-LIVE = (State.NOTIFIED, State.ACCEPTED)
 STAFF = officer(Area.BILLING)
 MOST_DAYS_AHEAD = 31
 MOST_DAYS = 366
@@ -39,17 +39,6 @@ EVENT = Workflow(
     reject=Move(LIVE, State.REJECTED, STAFF, "Rejected"),
     withdraw=Move([State.NOTIFIED], State.WITHDRAWN, own_participant, "Withdrawn"),
 )
-
-
-def readable_events(user: User) -> QuerySet[Event]:
-    events = Event.objects.select_related("participant").order_by("-starts_at", "-id")
-    return events if user.is_staff else events.filter(participant__users=user)
-
-
-def still_open_with(event: Event) -> QuerySet[Event]:
-    """Return the other customers' events that were declared with this one and have not ended."""
-    others = Event.objects.filter(declaration__isnull=False, ends_at=None, state__in=LIVE).exclude(pk=event.pk)
-    return others.filter(declaration=event.declaration).order_by("id")
 
 
 @transaction.atomic
@@ -72,7 +61,7 @@ def give_notice(
         participant=participant, kind=kind, starts_at=starts_at, ends_at=ends_at, ground=ground, extent=extent
     )
     _open(event, "Notice given", attachments, by=by, now=now)
-    _tell(event, "notice received", "Your bills change only once it is accepted.", now=now, legal=False)
+    tell(event, "notice received", "Your bills change only once it is accepted.", now=now, legal=False)
     return event
 
 
@@ -101,7 +90,7 @@ def declare(
     for event in events:
         recheck_after_change(event, set(), now=now)
     for event in events:
-        _tell(event, "notice from the operator", f"{extent}\n\n{_consequence(event)}", now=now)
+        tell(event, "notice from the operator", f"{extent}\n\n{consequence(event)}", now=now)
         if advise:
             advise_to_self_generate(event, by=by, now=now)
     return events
@@ -123,7 +112,7 @@ def accept(
         event.under_maintenance = under_maintenance
         if cost_basis or alternative_cost is not None:
             _set_cost(event, cost_basis, alternative_cost)
-    _tell(event, "accepted", f"{_consequence(event)}\n\n{note}", now=now)
+    tell(event, "accepted", f"{consequence(event)}\n\n{note}", now=now)
 
 
 @transaction.atomic
@@ -137,11 +126,11 @@ def enter_cost(
     under_maintenance: bool = False,
     note: str = "",
 ) -> None:
-    entered = f"{_cost_in_words(cost_basis, alternative_cost)} {note}".strip()
+    entered = f"{cost_in_words(cost_basis, alternative_cost)} {note}".strip()
     with _changing(event, "cost", by=by, now=now, note=entered):
         event.under_maintenance = under_maintenance
         _set_cost(event, cost_basis, alternative_cost)
-    _tell(event, "alternative cost", f"{_consequence(event)}\n\n{note}", now=now)
+    tell(event, "alternative cost", f"{consequence(event)}\n\n{note}", now=now)
 
 
 @transaction.atomic
@@ -149,7 +138,7 @@ def reject(event: Event, *, note: str, by: User, now: datetime) -> None:
     """An event that was accepted by mistake may be rejected too, and what it credited is taken back by memo."""
     with _changing(event, "reject", by=by, now=now, note=note):
         pass
-    _tell(event, "rejected", f"{note}\n\nYour awards in these hours are billed in full, taken or not.", now=now)
+    tell(event, "rejected", f"{note}\n\nYour awards in these hours are billed in full, taken or not.", now=now)
 
 
 @transaction.atomic
@@ -163,21 +152,7 @@ def advise_to_self_generate(event: Event, *, by: User, now: datetime, note: str 
         if not may_be_advised(event, now=now):
             raise RefusedError("The advice to self-generate is given once, and before a failure to supply has ended.")
         event.advised_at = now
-    notify(
-        event.participant,
-        kind="self_generate",
-        subject="Advice to operate your own generating units",
-        body=(
-            f"We cannot supply your contract quantity {event.span}. You are advised to operate your own generating "
-            "units for your requirement.\n\nSend us your variable cost of generation or, if you cannot generate, the "
-            "price at which you buy instead. Where it is above the Day Ahead Price, we pay the difference on the "
-            f"energy not supplied.\n\n{note}"
-        ).strip(),
-        clause=_clause(event),
-        link=event.get_absolute_url(),
-        legal=True,
-        now=now,
-    )
+    send_advice(event, note, now=now)
 
 
 def may_be_advised(event: Event, *, now: datetime) -> bool:
@@ -198,7 +173,7 @@ def resume(event: Event, *, ends_at: datetime, by: User, now: datetime, for_all:
             each.ends_at = ends_at
             _check_order(each)
     for each in ended:
-        _tell(each, "resumption", "Both sides' obligations apply again from then.", now=now, legal=by.is_staff)
+        tell(each, "resumption", "Both sides' obligations apply again from then.", now=now, legal=by.is_staff)
 
 
 @transaction.atomic
@@ -208,7 +183,7 @@ def correct_times(
     with _changing(event, "retime", by=by, now=now, note=f"It was {event.span}. {note}"):
         event.starts_at, event.ends_at = starts_at, ends_at
         _check_times(event, now=now)
-    _tell(event, "times corrected", note, now=now)
+    tell(event, "times corrected", note, now=now)
 
 
 @transaction.atomic
@@ -216,7 +191,7 @@ def write(event: Event, *, note: str, by: User, now: datetime, attachments: Sequ
     EVENT.move(event, "write", by=by, now=now, note=note)
     attach_all(event, attachments, reader=event.participant, by=by, now=now)
     if by.is_staff:
-        _tell(event, "a message", note, now=now, legal=False)
+        tell(event, "a message", note, now=now, legal=False)
 
 
 @contextmanager
@@ -282,40 +257,3 @@ def _set_cost(event: Event, basis: str, cost: Decimal | None) -> None:
     if basis == Basis.UTILITY_CHARGE and not is_embedded:
         raise RefusedError("Only an embedded customer has a utility's generation charge to claim (IRR 17h).")
     event.cost_basis, event.alternative_cost = basis, cost
-
-
-def _cost_in_words(basis: str, cost: Decimal | None) -> str:
-    if cost is None:
-        return "No compensation is due."
-    rests_on = f", {Basis(basis).label.lower()}" if basis else ""
-    return f"The customer's alternative cost is ₱{cost:,.4f} per kWh{rests_on}."
-
-
-def _consequence(event: Event) -> str:
-    relief = "Awarded energy that you do not draw in these hours is credited at the Day Ahead Price."
-    if not event.is_supply_failure:
-        return relief
-    if not event.cost_basis:
-        return f"{relief} Send us your alternative cost, so that compensation can be worked out."
-    paid = "" if event.alternative_cost is None else " We pay whatever part of it is above the Day Ahead Price."
-    return f"{relief} {_cost_in_words(event.cost_basis, event.alternative_cost)}{paid}"
-
-
-def _clause(event: Event) -> str:
-    if not event.is_supply_failure:
-        return f"E-ODPS IRR 10b({event.ground}), 10c" if event.ground else "E-ODPS IRR 10"
-    return "E-ODPS IRR 9c-d, 17h" if event.participant.host_id else "E-ODPS IRR 9c-d"
-
-
-def _tell(event: Event, about: str, text: str, *, now: datetime, legal: bool = True) -> None:
-    ground = f" Ground: {event.get_ground_display()}." if event.ground else ""
-    notify(
-        event.participant,
-        kind="event",
-        subject=f"{event.get_kind_display()} of {format_day(local_date(event.starts_at))}: {about}",
-        body=f"{event.get_kind_display()} {event.span}.{ground}\n\n{text}".strip(),
-        clause=_clause(event),
-        link=event.get_absolute_url(),
-        legal=legal,
-        now=now,
-    )

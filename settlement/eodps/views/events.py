@@ -17,6 +17,7 @@ from core.actions import Action, NoteForm, ReasonForm, attempt, offer
 from core.web import SignedInRequest, paginate
 from core.workflow import history
 from settlement.eodps.models import Event
+from settlement.eodps.selectors.events import readable_events, still_open_with
 from settlement.eodps.services import events as services
 from settlement.eodps.services.event_bills import billed_days
 from settlement.eodps.views.event_forms import CostForm, NoticeForm, ResumptionForm, TimesForm
@@ -24,7 +25,7 @@ from settlement.eodps.views.event_forms import CostForm, NoticeForm, ResumptionF
 
 @portal_page(is_bidder)
 def events(request: SignedInRequest) -> HttpResponse:
-    return render(request, "events/list.html", {"page": paginate(request, services.readable_events(request.user))})
+    return render(request, "events/list.html", {"page": paginate(request, readable_events(request.user))})
 
 
 @portal_page(is_bidder)
@@ -38,7 +39,7 @@ def give_notice(request: SignedInRequest) -> HttpResponse:
 
 @portal_page(is_bidder)
 def event(request: SignedInRequest, token: UUID) -> HttpResponse:
-    shown = event_page(request, get_object_or_404(services.readable_events(request.user), token=token))
+    shown = event_page(request, get_object_or_404(readable_events(request.user), token=token))
     return shown if isinstance(shown, HttpResponse) else render(request, "events/event.html", shown)
 
 
@@ -70,7 +71,7 @@ def _actions(event: Event, user: User, now: datetime) -> Iterator[Action]:
     if services.may_be_advised(event, now=now):
         yield Action("advise", "Advise to self-generate", services.advise_to_self_generate, "Advice sent.", NoteForm)
     if event.is_open:
-        others = {"others": services.still_open_with(event).count() if user.is_staff else 0}
+        others = {"others": still_open_with(event).count() if user.is_staff else 0}
         done = "Resumption recorded."
         yield Action("resume", "Record resumption", services.resume, done, ResumptionForm, form_options=others)
     yield Action("write", "Send a message or files", services.write, "Sent.", MessageForm)
