@@ -30,7 +30,6 @@ CUT_OFF_AT = cut_off_at(DELIVERY)
 GRIDS = (("LUZ", "Luzon", "CLUZ"), ("VIS", "Visayas", ""), ("MIN", "Mindanao", ""))
 BASELINE_KW = 500
 MBA_KW = 5000
-AMPLE_KW = MBA_KW  # of capacity for each bidder: every bid wins
 SCARCE_KW = 2000  # about two bids in three win
 
 

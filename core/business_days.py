@@ -1,11 +1,10 @@
 """Monday to Friday, less the holidays in the operator's calendar (ruling G3)."""
 
+from calendar import SATURDAY
 from datetime import date
 
 from core.calendar import holidays_between
 from core.hours import DAY
-
-SATURDAY = 5
 
 
 class BusinessDays:

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 ZERO = Decimal(0)
 CENTAVO = Decimal("0.01")
 PRICE_STEP = Decimal("0.0001")
+MINUS = "\N{MINUS SIGN}"
 
 
 def round_money(amount: Decimal) -> Decimal:
@@ -27,7 +28,7 @@ def sum_known(values: Iterable[Decimal | None]) -> Decimal | None:
 def format_peso(amount: Decimal) -> str:
     """Write an amount as ₱1,234,567.89, with a true minus sign."""
     rounded = round_money(Decimal(amount))
-    return f"{'−' if rounded < 0 else ''}₱{abs(rounded):,}"
+    return f"{MINUS if rounded < 0 else ''}₱{abs(rounded):,}"
 
 
 def format_quantity(quantity: Decimal) -> str:
@@ -38,7 +39,7 @@ def format_quantity(quantity: Decimal) -> str:
 def format_rate(rate: Decimal, *, decimals: int = 4) -> str:
     """Write pesos that are not rounded: every digit, and at least so many decimals."""
     places = max(len(plain(rate).partition(".")[2]), decimals)
-    return f"{'−' if rate < 0 else ''}₱{abs(rate):,.{places}f}"
+    return f"{MINUS if rate < 0 else ''}₱{abs(rate):,.{places}f}"
 
 
 def plain(number: Decimal) -> str:

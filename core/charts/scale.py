@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-Number = Decimal | int | float
+from core.money import MINUS
 
-MINUS = "\N{MINUS SIGN}"
+Number = Decimal | int | float
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,11 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from core.hours import MANILA
-from core.money import format_peso, format_quantity
+from core.money import MINUS, format_peso, format_quantity
 
 register = template.Library()
 
 MISSING = "—"
-MINUS = "\N{MINUS SIGN}"
 TONES = ("good", "warn", "bad", "info", "neutral")
 
 Parsed = TypeVar("Parsed")

@@ -1,12 +1,12 @@
 """When a customer's metering facilities may be inspected (IRR 11c)."""
 
+from calendar import SATURDAY
 from collections.abc import Collection
 from datetime import date, datetime
 
 from core.hours import at, local_date
 
 OPENS_HOUR, CLOSES_HOUR = 8, 17
-SATURDAY = 5
 
 
 def in_office_hours(moment: datetime, *, holidays: Collection[date]) -> bool:

@@ -24,9 +24,9 @@ from prudential.models import Call, Shortfall
 from prudential.models.calls import LIVE
 from prudential.selectors.standing import Standing
 from settlement.models import Document
+from settlement.runs.rules import MANUAL
 
 Kind, State = Call.Kind, Call.State
-MANUAL = "IMEM Billing and Settlements Manual"
 OWED_PATH = "/owed/"
 CALLS = Workflow(
     withdraw=Move(LIVE, State.WITHDRAWN, either(officer(Area.COLLECTIONS), officer(Area.SECURITY)), "Withdrawn")

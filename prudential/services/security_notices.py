@@ -15,9 +15,9 @@ from core.errors import RefusedError
 from core.models import Approval
 from prudential.models.security import SecurityCheck
 from prudential.selectors.requirements import is_secured
-from settlement.imem.lines import MANUAL
 from settlement.payments.models import Payment
 from settlement.payments.rules.references import Target, payment_reference
+from settlement.runs.rules import MANUAL
 
 
 def check_secured(participant: Participant) -> None:

@@ -10,9 +10,9 @@ from settlement.drafts import Heading, LineDraft, Workings
 from settlement.imem.rules.curtailment import KWH_PER_MWH, NEA, RateUsed
 from settlement.imem.rules.market import Member
 from settlement.imem.rules.method import TradedDay
+from settlement.runs.rules import MANUAL
 from settlement.wording import comes_to, in_mwh
 
-MANUAL = "IMEM Billing and Settlements Manual"
 DESCRIPTIONS = {
     "energy": "Energy traded outside contracts",
     "market_fee": "Market fee",

@@ -9,8 +9,8 @@ from settlement.imem.models import Submission
 from settlement.imem.rules.checks import Finding
 from settlement.imem.rules.contracts import ContractBasis, Fate, Standing
 from settlement.imem.selectors.declarers import declarations_due_at, standing_of
+from settlement.runs.rules import MANUAL
 
-MANUAL = "IMEM Billing and Settlements Manual"
 FATES = {
     Fate.COUNTS: ("Accepted", "good"),
     Fate.FAULTY: ("Rejected", "bad"),

@@ -1,12 +1,13 @@
 """Rules that the monthly markets share."""
 
+from calendar import SATURDAY
 from collections.abc import Iterable
 from datetime import date
 
 from core.hours import Slot
 
+MANUAL = "IMEM Billing and Settlements Manual"
 LIKE_DAYS = 3
-SATURDAY = 5
 
 
 def like_dates(slot: Slot, known: Iterable[Slot]) -> list[date]:

@@ -13,11 +13,12 @@ from core.areas import Market
 from core.hours import Period, format_moment, format_slots
 from settlement.imem import inputs
 from settlement.imem.models import DeclaredQuantity, Submission
-from settlement.imem.receipts import MANUAL, Receipt, finding_lines, receipt_of
+from settlement.imem.receipts import Receipt, finding_lines, receipt_of
 from settlement.imem.rules.contracts import ContractBasis, Fate
 from settlement.imem.rules.market import generators_of
 from settlement.imem.selectors import contracts
 from settlement.imem.selectors.declarers import declarations_due_at, standing_of, standings
+from settlement.runs.rules import MANUAL
 
 MOST_FINDINGS_QUOTED = 10
 

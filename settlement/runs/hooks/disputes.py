@@ -9,9 +9,9 @@ from core.areas import Market
 from settlement.disputes import policies
 from settlement.disputes.selectors import standing_disputes
 from settlement.models import Document, Line
+from settlement.runs.rules import MANUAL
 from settlement.selectors import question_deadline
 
-MANUAL = "IMEM Billing and Settlements Manual"
 STILL_DUE = f"Meanwhile a final statement must still be paid in full and on time ({MANUAL} 5.2.3.7)."
 NOT_ADJUSTED = (
     " An adjustment changes only energy and line rental (ruling N2). A must-run difference that is found after the "
