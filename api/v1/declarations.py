@@ -21,7 +21,7 @@ from core.web import download
 from settlement.imem.declaration_file import check_file, filled_form
 from settlement.imem.forms import DeclarationField
 from settlement.imem.models import Submission
-from settlement.imem.pages import status_of
+from settlement.imem.pages.declarations import status_of
 from settlement.imem.receipts import Receipt, receipt_of
 from settlement.imem.rules.contracts import ContractBasis, Fate
 from settlement.imem.rules.market import GENERATOR, PORTFOLIO

@@ -14,12 +14,12 @@ from core.hours import at, format_moment
 from core.staff import StaffList, render_staff, staff_page
 from core.templatetags.tuos import badge, price
 from core.web import SignedInRequest, date_from
+from settlement.eodps.forms import DeclarationForm, FaxedNoticeForm
 from settlement.eodps.models import Event
+from settlement.eodps.pages.events import event_page
 from settlement.eodps.selectors.events import readable_events
 from settlement.eodps.services import events as services
 from settlement.eodps.services.utility_use import uses_during
-from settlement.eodps.views.event_forms import DeclarationForm, FaxedNoticeForm
-from settlement.eodps.views.events import event_page
 
 
 @admin.register(Event)

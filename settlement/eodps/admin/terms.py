@@ -22,9 +22,9 @@ from core.staff import StaffList, render_staff, staff_page
 from core.templatetags.tuos import badge
 from core.web import DayField, SignedInRequest, paginate
 from settlement.eodps.models import Delinquency, TermContract, TermOffer
+from settlement.eodps.pages.terms import contract_page
 from settlement.eodps.selectors.terms import offers, readable_contracts
 from settlement.eodps.services.term_offers import close_offer, prepare_offer
-from settlement.eodps.views.term_page import contract_page
 
 PERIODS_AHEAD = 18
 _DELINQUENT = Exists(Delinquency.objects.filter(contract=OuterRef("pk"), state=Delinquency.State.OPEN))

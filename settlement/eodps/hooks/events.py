@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accounts.access import is_bidder
 from accounts.models import Participant, User
-from core import approval, deadlines, menu
+from core import deadlines, menu
 from core.areas import Area
 from core.deadlines import ToDo
 from core.slots import fills
@@ -17,13 +17,11 @@ from core.web import SignedInRequest
 from settlement.eodps.models import Event
 from settlement.eodps.rules.events import decide_by
 from settlement.eodps.selectors.events import LIVE
-from settlement.eodps.services import utility_use
 
 OPEN = Q(state__in=LIVE, ends_at=None)
 UNCOSTED = Q(state=Event.State.ACCEPTED, kind=Event.Kind.SUPPLY_FAILURE, cost_basis="", alternative_cost=None)
 
 menu.register(menu.Entry(90, "Events", "events", is_bidder))
-approval.register(approval.Kind("utility_use", utility_use.bill_approved, utility_use.drop_rejected))
 
 
 @deadlines.for_staff

@@ -13,11 +13,11 @@ from core import clock
 from core.actions import attempt
 from core.web import SignedInRequest
 from settlement.eodps.models import TermOffer
+from settlement.eodps.pages.terms import contract_page
 from settlement.eodps.rules.terms import complete_by
 from settlement.eodps.selectors.term_accounts import TermAccount
 from settlement.eodps.selectors.terms import offers, open_offers, readable_contracts
 from settlement.eodps.services.term_contracts import enrol
-from settlement.eodps.views.term_page import contract_page
 
 
 class EnrolForm(forms.Form):

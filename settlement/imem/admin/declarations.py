@@ -9,8 +9,9 @@ from core.areas import Area
 from core.models import Approval, StoredFile
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest, download
-from settlement.imem import inputs, pages
+from settlement.imem import inputs
 from settlement.imem.forms import EmailedForm, OrderForm
+from settlement.imem.pages.declarations import declarer_rows, receipt_context, receipt_download
 from settlement.imem.rules.market import generators_of
 from settlement.imem.selectors.declarers import declarations_due_at, readable_submissions
 from settlement.imem.selectors.periods import imem_periods, is_settled, waiting
@@ -51,7 +52,7 @@ def imem_declarations(request: SignedInRequest, pk: int) -> HttpResponse:
         title=f"Declarations for {period.label}",
         market_period=market_period,
         due_at=declarations_due_at(period),
-        rows=pages.declarer_rows(request, market_period, members, now=clock.now()),
+        rows=declarer_rows(request, market_period, members, now=clock.now()),
         waiting=waiting(ORDER, period),
         panels=panels,
     )
@@ -60,12 +61,12 @@ def imem_declarations(request: SignedInRequest, pk: int) -> HttpResponse:
 @staff_page("periods/declarations/<int:pk>/", area=Area.BILLING)
 def imem_declaration(request: SignedInRequest, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(readable_submissions(request.user), pk=pk)
-    return pages.receipt_download(request, submission) or render_staff(
+    return receipt_download(request, submission) or render_staff(
         request,
         "imem/staff/receipt.html",
         title=f"Declaration of {submission.declarer.name}",
         market_period=imem_periods().filter(name=submission.period).first(),
-        **pages.receipt_context(request, submission),
+        **receipt_context(request, submission),
     )
 
 

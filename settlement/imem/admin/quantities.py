@@ -11,7 +11,7 @@ from core.staff import render_staff, require, staff_page
 from core.web import SignedInRequest
 from settlement.imem import inputs
 from settlement.imem.forms import EstimateForm
-from settlement.imem.pages import hours_context, hours_download
+from settlement.imem.pages.quantities import hours_context, hours_download
 from settlement.imem.rules.market import PORTFOLIO, Member
 from settlement.imem.selectors.completeness import ESTIMATE, price_coverage, proposals, quantity_coverage
 from settlement.imem.selectors.periods import imem_periods, waiting

@@ -8,7 +8,7 @@ from core.areas import Market
 from core.slots import fills
 from core.web import SignedInRequest
 from settlement.imem import inputs
-from settlement.imem.pages import declarer_rows
+from settlement.imem.pages.declarations import declarer_rows
 from settlement.imem.selectors.completeness import price_coverage, quantity_coverage
 from settlement.imem.selectors.periods import imported_amounts
 from settlement.imem.selectors.rates import host_rates

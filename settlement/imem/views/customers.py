@@ -10,7 +10,8 @@ from core.hours import days, format_slots
 from core.money import ZERO
 from core.sheets import write_csv
 from core.web import SignedInRequest, download
-from settlement.imem import pages
+from settlement.imem.pages.declarations import status_of
+from settlement.imem.pages.quantities import chosen_day
 from settlement.imem.rules.contracts import ContractBasis
 from settlement.imem.rules.market import Member
 from settlement.imem.selectors import contracts
@@ -33,7 +34,7 @@ def customer_page(
         by_generator[members[each.generator_id]].append(
             each._replace(generator_mwh=ZERO, customer_mwh=ZERO) if is_zero else each
         )
-    statuses = {each: pages.status_of(by_declarer[each.settled_as], market_period, now=now) for each in by_generator}
+    statuses = {each: status_of(by_declarer[each.settled_as], market_period, now=now) for each in by_generator}
     hours = sorted(
         (*each.slot, generator.code, each.customer_mwh, each.generator_mwh, statuses[generator].label)
         for generator, rows in by_generator.items()
@@ -41,7 +42,7 @@ def customer_page(
     )
     if "download" in request.GET:
         return download(f"contracts-{customer.code}-{period}.csv", write_csv(HEADINGS, hours, bom=True))
-    day = pages.chosen_day(request, period)
+    day = chosen_day(request, period)
     over = contracts.overdeclared(declared, period, members, now=now) if market_period.published_at else {}
     context = {
         "market_period": market_period,

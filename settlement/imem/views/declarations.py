@@ -11,9 +11,9 @@ from accounts.access import portal_page
 from core import clock
 from core.actions import attempt
 from core.web import SignedInRequest, download
-from settlement.imem import pages
 from settlement.imem.declaration_file import check_file, filled_form
 from settlement.imem.forms import FileForm
+from settlement.imem.pages.declarations import receipt_context, receipt_download, status_of
 from settlement.imem.receipts import Receipt, findings_csv
 from settlement.imem.rules.contracts import ContractBasis
 from settlement.imem.rules.market import Member
@@ -63,7 +63,7 @@ def _declarer_page(
             return download(f"findings-{declarer.code}-{period}.csv", findings_csv(checked.findings))
         trial = {"checked": checked, "checked_name": file.name, "findings": checked.findings[:MOST_FINDINGS_SHOWN]}
     standing = standing_of(declarer.id, period)
-    status = pages.status_of(standing, market_period, now=now)
+    status = status_of(standing, market_period, now=now)
     files = readable_submissions(request.user).filter(pk__in=standing.fates).defer("findings")
     context = {
         "market_period": market_period,
@@ -81,9 +81,9 @@ def _declarer_page(
 @portal_page(has_contracts)
 def declaration(request: SignedInRequest, token: UUID) -> HttpResponseBase:
     submission = get_object_or_404(readable_submissions(request.user), token=token)
-    if file := pages.receipt_download(request, submission):
+    if file := receipt_download(request, submission):
         return file
-    context = pages.receipt_context(request, submission)
+    context = receipt_context(request, submission)
     standing = context["receipt"].standing
     open_until = standing.open_until if standing.basis == ContractBasis.ZERO else None
     context["seconds_left"] = _seconds_left(open_until, clock.now())

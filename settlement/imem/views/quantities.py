@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from accounts.access import portal_page
 from core import clock
 from core.web import SignedInRequest
-from settlement.imem.pages import hours_context, hours_download
+from settlement.imem.pages.quantities import hours_context, hours_download
 from settlement.imem.selectors.quantities import hours_of, readable_meters
 from settlement.imem.views.access import is_member, open_period, periods_of
 

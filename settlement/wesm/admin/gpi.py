@@ -9,7 +9,7 @@ from core.hours import Period
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
 from settlement.runs.models import Run
-from settlement.wesm.gpi_page import chosen_period, index_context, index_file
+from settlement.wesm.pages.gpi import chosen_period, index_context, index_file
 from settlement.wesm.selectors.gpi import index_of, index_so_far, issued_run
 
 

@@ -21,8 +21,8 @@ from core.staff import render_staff, require, staff_page
 from core.web import SignedInRequest, date_from, download, paginate
 from settlement.runs.models import Run
 from settlement.wesm.admin.must_run_forms import AllCompliedForm, ComplianceForm, DesignationForm
-from settlement.wesm.gpi_page import chosen_period
 from settlement.wesm.models import Designation
+from settlement.wesm.pages.gpi import chosen_period
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
 from settlement.wesm.selectors.gpi import issued_run
 from settlement.wesm.selectors.late_changes import LateChanges, late_changes

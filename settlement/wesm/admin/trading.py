@@ -9,8 +9,8 @@ from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
 from settlement.runs.models import MarketPeriod
 from settlement.runs.selectors import members
+from settlement.wesm.pages.trading import hours_context, hours_download
 from settlement.wesm.selectors.trading import own_hours
-from settlement.wesm.trading_page import hours_context, hours_download
 
 
 @staff_page("periods/<int:pk>/trading/<int:member_pk>/", area=Area.METERING)

@@ -1,23 +1,21 @@
-"""A period's trading data on its page and in the menu, its notice, and the approval of an estimate."""
+"""A period's trading data on its page and in the menu, and its notice."""
 
 from datetime import datetime
 from typing import Any
 
 from django.dispatch import receiver
 
-from core import approval, clock, menu
+from core import clock, menu
 from core.areas import Market
 from core.slots import fills
 from core.web import SignedInRequest
 from settlement.runs.models import MarketPeriod
 from settlement.runs.services.periods import published
-from settlement.wesm.selectors.completeness import ESTIMATE, coverage, waiting_estimates
+from settlement.wesm.selectors.completeness import coverage, waiting_estimates
 from settlement.wesm.selectors.trading import is_wesm_member
-from settlement.wesm.services.estimates import apply_estimate
 from settlement.wesm.services.publication import announce_publication
 
 menu.register(menu.Entry(73, "Trading data", "trading_data", is_wesm_member))
-approval.register(approval.Kind(ESTIMATE, apply_estimate))
 
 
 @receiver(published)

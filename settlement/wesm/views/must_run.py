@@ -10,7 +10,7 @@ from core.hours import Period
 from core.web import SignedInRequest, paginate
 from settlement.runs.models import Run
 from settlement.runs.selectors import issued_runs
-from settlement.wesm.gpi_page import chosen_period, index_context, index_file
+from settlement.wesm.pages.gpi import chosen_period, index_context, index_file
 from settlement.wesm.rules.must_run import mwh_of, unrounded_payment
 from settlement.wesm.selectors.gpi import index_of, issued_run
 from settlement.wesm.selectors.must_run import is_generator, own_hours, periods_with_units

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404, render
 from accounts.access import company_of, portal_page
 from core import clock
 from core.web import SignedInRequest, period_from
+from settlement.wesm.pages.trading import hours_context, hours_download
 from settlement.wesm.selectors.trading import is_wesm_member, own_hours, published_periods
-from settlement.wesm.trading_page import hours_context, hours_download
 
 
 @portal_page(is_wesm_member)

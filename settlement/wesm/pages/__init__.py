@@ -1,0 +1,1 @@
+"""What the portal's pages and the staff's have in common."""
