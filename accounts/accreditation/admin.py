@@ -73,9 +73,9 @@ def accreditation_add(request: SignedInRequest) -> HttpResponse:
     if entered := attempt(form, enter_letter, by=request.user, now=now):
         messages.success(request, f"The letter is entered as {entered.number}.")
         return redirect("admin:accreditation", pk=entered.pk)
-    intro = "For a letter received on paper. The applicant gets a private link by which to send its requirements."
+    lead = "For a letter received on paper. The applicant gets a private link by which to send its requirements."
     return render_staff(
-        request, "accounts/staff/form.html", title="Enter a letter of intent", intro=intro, form=form, button="Enter"
+        request, "staff/form.html", title="Enter a letter of intent", lead=lead, form=form, button="Enter"
     )
 
 
@@ -86,12 +86,12 @@ def moa_renew(request: SignedInRequest, pk: int) -> HttpResponse:
     form = PhaseForm(request.POST or None, initial={"phase": agreement.phase})
     if started := attempt(form, start_renewal, agreement, by=request.user, now=clock.now()):
         return redirect("admin:accreditation", pk=started.pk)
-    intro = "A renewal needs a new MOA, but no letter of intent and no new capability test (IRR 2a)."
+    lead = "A renewal needs a new MOA, but no letter of intent and no new capability test (IRR 2a)."
     return render_staff(
         request,
-        "accounts/staff/form.html",
+        "staff/form.html",
         title=f"Renew the {agreement}",
-        intro=intro,
+        lead=lead,
         form=form,
         button="Start the renewal",
     )

@@ -114,7 +114,5 @@ def moa_add(request: SignedInRequest) -> HttpResponse:
     if agreement := attempt(form, agreements.record_agreement, by=request.user, now=clock.now()):
         messages.success(request, "The agreement is on record. Attach its signed copy, and import its baseline.")
         return redirect("admin:moa", pk=agreement.pk)
-    intro = "For an agreement that was signed outside Tuos. A new customer goes through Accreditation instead."
-    return render_staff(
-        request, "accounts/staff/form.html", title="Record a signed MOA", intro=intro, form=form, button="Record"
-    )
+    lead = "For an agreement that was signed outside Tuos. A new customer goes through Accreditation instead."
+    return render_staff(request, "staff/form.html", title="Record a signed MOA", lead=lead, form=form, button="Record")

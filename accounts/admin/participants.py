@@ -94,7 +94,7 @@ def participant_add(request: SignedInRequest) -> HttpResponse:
     if added := attempt(form, register_participant, by=request.user, now=clock.now()):
         messages.success(request, f"{added.name} is registered.")
         return redirect("admin:participant", pk=added.pk)
-    return render_staff(request, "accounts/staff/form.html", title="Add a participant", form=form, button="Add")
+    return render_staff(request, "staff/form.html", title="Add a participant", form=form, button="Add")
 
 
 @staff_page("accounts/participant/<int:pk>/details/", area=Area.PARTICIPANTS)
@@ -106,5 +106,5 @@ def participant_edit(request: SignedInRequest, pk: int) -> HttpResponse:
     if attempt(form, change_participant, found, by=request.user, now=clock.now()):
         messages.success(request, "The details are saved.")
         return redirect("admin:participant", pk=pk)
-    intro = "Documents already issued keep the old details. The participant is told if its email changes."
-    return render_staff(request, "accounts/staff/form.html", title=title, intro=intro, form=form, button="Save")
+    lead = "Documents already issued keep the old details. The participant is told if its email changes."
+    return render_staff(request, "staff/form.html", title=title, lead=lead, form=form, button="Save")

@@ -50,7 +50,7 @@ def user_invite(request: SignedInRequest) -> HttpResponse:
     if attempt(form, handing_over(request, invite_user), None, by=request.user, now=clock.now()):
         messages.success(request, "The user is invited.")
         return redirect("admin:user_access", pk=User.objects.get_by_natural_key(form.cleaned_data["username"]).pk)
-    intro = "They choose their own password. Staff read every staff page, but no bid before its cut-off."
+    lead = "They choose their own password. Staff read every staff page, but no bid before its cut-off."
     return render_staff(
-        request, "accounts/staff/form.html", title="Invite a member of staff", intro=intro, form=form, button="Invite"
+        request, "staff/form.html", title="Invite a member of staff", lead=lead, form=form, button="Invite"
     )

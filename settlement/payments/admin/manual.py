@@ -74,7 +74,7 @@ def record_payment(request: SignedInRequest) -> HttpResponse:
     lead = "A second officer approves it before anything is credited."
     return render_staff(
         request,
-        "payments/staff_form.html",
+        "staff/form.html",
         title="Record a payment",
         lead=lead,
         form=form,

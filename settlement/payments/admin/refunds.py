@@ -67,7 +67,7 @@ def prepare_refund(request: SignedInRequest) -> HttpResponse:
     lead = "Tuos keeps back what awards, contracts and debts still need, and checks again at approval."
     return render_staff(
         request,
-        "payments/staff_form.html",
+        "staff/form.html",
         title="Prepare a refund",
         lead=lead,
         form=form,
