@@ -35,6 +35,10 @@ def issued_runs(market: str, kind: str = Run.Kind.FINAL) -> QuerySet[Run]:
     return runs.select_related("market_period").order_by("market_period__name")
 
 
+def is_settled(market: str, period: Period) -> bool:
+    return issued_runs(market).filter(market_period__name=str(period)).exists()
+
+
 def statements_of(run: Run) -> QuerySet[Document]:
     return Document.objects.filter(
         market=run.market_period.market, kind=run.kind, period=run.market_period.name, basis__run=run.pk

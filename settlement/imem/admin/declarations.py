@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 
 from core import clock
 from core.actions import Action, offer
-from core.areas import Area
+from core.areas import Area, Market
 from core.models import Approval, StoredFile
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest, download
@@ -14,8 +14,9 @@ from settlement.imem.forms import EmailedForm, OrderForm
 from settlement.imem.pages.declarations import declarer_rows, receipt_context, receipt_download
 from settlement.imem.rules.market import generators_of
 from settlement.imem.selectors.declarers import declarations_due_at, readable_submissions
-from settlement.imem.selectors.periods import imem_periods, is_settled, waiting
+from settlement.imem.selectors.periods import imem_periods, waiting
 from settlement.imem.services.entering import ORDER, enter_emailed, prepare_order
+from settlement.runs.selectors import is_settled
 
 
 @staff_page("periods/<int:pk>/declarations/", area=Area.BILLING)
@@ -42,7 +43,7 @@ def imem_declarations(request: SignedInRequest, pk: int) -> HttpResponse:
         help="Only for the operator's own error or a dispute's outcome. The file must have no error.",
         form_options=options,
     )
-    actions = [ordered] if is_settled(period) else [emailed, ordered]
+    actions = [ordered] if is_settled(Market.IMEM, period) else [emailed, ordered]
     panels = offer(request, market_period, actions if request.user.can(Area.BILLING) else [])
     if isinstance(panels, HttpResponse):
         return panels

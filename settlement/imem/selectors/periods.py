@@ -6,7 +6,7 @@ from core.areas import Market
 from core.hours import Period
 from core.models import Approval
 from settlement.imem.models import ImportedAmounts
-from settlement.runs.models import MarketPeriod, Run
+from settlement.runs.models import MarketPeriod
 from settlement.runs.selectors import issued_runs
 
 
@@ -17,10 +17,6 @@ def imem_periods() -> QuerySet[MarketPeriod]:
 def periods_before(kind: str) -> QuerySet[MarketPeriod]:
     """Return the periods whose statements of this kind are still to come."""
     return imem_periods().exclude(pk__in=issued_runs(Market.IMEM, kind).values("market_period"))
-
-
-def is_settled(period: Period) -> bool:
-    return issued_runs(Market.IMEM, Run.Kind.FINAL).filter(market_period__name=str(period)).exists()
 
 
 def waiting(kind: str, period: Period) -> QuerySet[Approval]:

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core import approval, workflow
-from core.areas import Area, require_area
+from core.areas import Area, Market, require_area
 from core.errors import RefusedError
 from core.hours import Period, at, format_moment
 from core.models import Approval, StoredFile
@@ -20,9 +20,9 @@ from settlement.imem.declaration_file import check_file
 from settlement.imem.models import Submission
 from settlement.imem.receipts import finding_lines
 from settlement.imem.selectors.declarers import standing_of
-from settlement.imem.selectors.periods import is_settled
 from settlement.imem.services.declarations import submit_declaration
 from settlement.runs.models import MarketPeriod
+from settlement.runs.selectors import is_settled
 
 ORDER = "declaration_order"
 MOST_ERRORS_QUOTED = 5
@@ -52,7 +52,7 @@ def enter_emailed(
     """Enter a file with the time of its email (BSM 3.2.3.3). Any error notice, and its 24 hours, date from now."""
     require_area(by, Area.BILLING)
     period = market_period.period
-    if is_settled(period):
+    if is_settled(Market.IMEM, period):
         raise RefusedError("The final statements are issued. Only an ordered replacement can change them now.")
     if received_at < at(period.last_date, 24):
         raise RefusedError(f"{format_moment(received_at)} is before the end of {period.label}. Check the date.")

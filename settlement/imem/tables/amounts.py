@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import cache
 
 from accounts.selectors import participants_by_code
-from core.areas import Area
+from core.areas import Area, Market
 from core.hours import Period
 from core.loading import Loading, Table, register
 from core.money import ZERO, format_peso, round_money
@@ -13,7 +13,8 @@ from core.sheets import Layout, columns
 from settlement.imem import inputs
 from settlement.imem.models import ImportedAmounts
 from settlement.imem.selectors.declarers import publications
-from settlement.imem.selectors.periods import imported_amounts, is_settled
+from settlement.imem.selectors.periods import imported_amounts
+from settlement.runs.selectors import is_settled
 
 NEEDED = ("energy", "market_fee")
 LINES = (*NEEDED, "residue")
@@ -65,7 +66,7 @@ def _keep(loading: Loading, period: Period, amounts: Amounts) -> None:
     loading.report.added += rows
     totals = (f"{line} {format_peso(sum((own.get(line, ZERO) for own in amounts.values()), ZERO))}" for line in LINES)
     loading.report.describe(f"{period.label}, {len(amounts)} participants: {', '.join(totals)}")
-    if is_settled(period):
+    if is_settled(Market.IMEM, period):
         loading.report.warn(f"The final statements of {period.label} are issued: any difference becomes an adjustment.")
 
 

@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect
 from accounts.models import Participant
 from core import clock
 from core.actions import attempt
-from core.areas import Area
+from core.areas import Area, Market
 from core.hours import Period, format_day, format_hours
 from core.models import Approval
 from core.money import format_quantity
@@ -20,13 +20,14 @@ from core.sheets import write_csv
 from core.staff import render_staff, require, staff_page
 from core.web import SignedInRequest, date_from, download, paginate
 from settlement.runs.models import Run
+from settlement.runs.selectors import is_settled
 from settlement.wesm.admin.must_run_forms import AllCompliedForm, ComplianceForm, DesignationForm
 from settlement.wesm.models import Designation
 from settlement.wesm.pages.gpi import chosen_period
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
 from settlement.wesm.selectors.gpi import issued_run
 from settlement.wesm.selectors.late_changes import LateChanges, late_changes
-from settlement.wesm.selectors.must_run import hours_of_unit, is_settled, periods_with_units, records_of, unit_hours
+from settlement.wesm.selectors.must_run import hours_of_unit, periods_with_units, records_of, unit_hours
 from settlement.wesm.services import designations
 from settlement.wesm.services.designations import FINDINGS, TOO_LATE, open_hours, unit_url
 
@@ -71,7 +72,7 @@ def must_run(request: SignedInRequest) -> HttpResponseBase:
         run=run,
         late=late,
         unpriced_mwh=late and mwh_of(late.unpriced),
-        too_late=is_settled(period) and TOO_LATE,
+        too_late=is_settled(Market.WESM, period) and TOO_LATE,
         waiting=_waiting(),
     )
 
@@ -133,7 +134,7 @@ def must_run_day(request: SignedInRequest) -> HttpResponse:
         mwh=mwh_of(hours),
         form=form,
         records=_history(records_of(unit, day)),
-        too_late=is_settled(period) and TOO_LATE,
+        too_late=is_settled(Market.WESM, period) and TOO_LATE,
         waiting=[each for each in _waiting() if each.link == unit_url(unit, day)],
     )
 

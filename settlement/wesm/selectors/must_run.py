@@ -14,7 +14,6 @@ from core.hours import Period
 from core.origins import Place
 from metering.rules.nodal import INTERVALS_AN_HOUR
 from settlement.runs.cut import Cut
-from settlement.runs.selectors import issued_runs
 from settlement.wesm.models import Compliance, Designation, Instruction, ResourceOwner
 from settlement.wesm.rules.must_run import GENERATING_KINDS, Unit, UnitHour, instructed_energy
 
@@ -31,10 +30,6 @@ def generators() -> QuerySet[Participant]:
 
 def is_generator(participant: Participant | None) -> bool:
     return participant is not None and Market.WESM in participant.markets and participant.kind in GENERATING_KINDS
-
-
-def is_settled(period: Period) -> bool:
-    return issued_runs(Market.WESM).filter(market_period__name=str(period)).exists()
 
 
 def periods_with_units() -> set[Period]:

@@ -22,10 +22,11 @@ from core.hours import Period, at, format_day, format_hours, format_slots
 from core.locks import lock
 from core.models import Approval
 from core.money import format_quantity
+from settlement.runs.selectors import is_settled
 from settlement.wesm.models import Compliance, Designation
 from settlement.wesm.must_run_lines import CLAUSE
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
-from settlement.wesm.selectors.must_run import hours_of_unit, is_generator, is_settled, unit_hours
+from settlement.wesm.selectors.must_run import hours_of_unit, is_generator, unit_hours
 
 FINDINGS = {True: "Complied", False: "Did not comply", None: "Not yet known"}
 TOO_LATE = (
@@ -228,7 +229,7 @@ def _request(
 ) -> Approval:
     if Approval.objects.filter(kind=kind, state=Approval.State.WAITING, title=title).exists():
         raise RefusedError("A change to these hours already waits for approval. Have it approved or withdrawn first.")
-    late = [("Period closed", TOO_LATE)] if is_settled(Period.of(day)) else []
+    late = [("Period closed", TOO_LATE)] if is_settled(Market.WESM, Period.of(day)) else []
     return approval.request_approval(
         kind=kind,
         area=Area.METERING,
@@ -244,7 +245,7 @@ def _request(
 
 
 def _tell(owner: Participant, subject: str, body: str, day: date, *, note: str, now: datetime) -> None:
-    late = NOT_BILLED if is_settled(Period.of(day)) else ""
+    late = NOT_BILLED if is_settled(Market.WESM, Period.of(day)) else ""
     notify(
         owner,
         market=Market.WESM,

@@ -6,8 +6,8 @@ from core.loading import Loading, Table, register
 from core.money import plain
 from core.sheets import Layout, columns
 from settlement.runs.models import MarketPeriod
+from settlement.runs.selectors import is_settled
 from settlement.wesm.models import OpeningIndex
-from settlement.wesm.selectors.must_run import is_settled
 
 COLUMNS = (
     columns.period("period"),
@@ -25,7 +25,7 @@ def load_index(loading: Loading) -> None:
         period, hour, price = Period.parse(str(row["period"])), row["hour"], row["php_per_mwh"]
         if period.shift(-1) in traded:
             unused.add(period)
-        elif is_settled(period):
+        elif is_settled(Market.WESM, period):
             loading.fault(row, "period", f"the final statements of {period.label} are issued.")
         elif loading.is_first(row, "hour", period, hour):
             if is_new := known.get((str(period), hour)) != price:

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from accounts.models import Participant
 from accounts.selectors import participants_by_code
 from accounts.tables import PARTICIPANT
-from core.areas import Area
+from core.areas import Area, Market
 from core.hours import Period, format_day
 from core.loading import Loading, Table, register
 from core.money import format_quantity
 from core.sheets import Layout, Row, columns
 from core.sheets.limits import RECORDS
 from metering.models import ALWAYS
-from settlement.wesm.selectors.must_run import is_generator, is_settled
+from settlement.runs.selectors import is_settled
+from settlement.wesm.selectors.must_run import is_generator
 from settlement.wesm.services.designations import FINDINGS, TOO_LATE, file_designation
 from settlement.wesm.services.resources import file_owner
 
@@ -39,7 +40,7 @@ def _generator(loading: Loading, row: Row, known: Mapping[str, Participant]) -> 
 
 
 def warn_of_settled(loading: Loading, periods: set[Period]) -> None:
-    for period in sorted(filter(is_settled, periods)):
+    for period in sorted(each for each in periods if is_settled(Market.WESM, each)):
         loading.report.warn(f"{period.label}: {TOO_LATE}")
 
 
