@@ -10,6 +10,7 @@ from accounts.services import passwords, users
 from core import workflow
 from core.errors import RefusedError
 from core.models import Mail
+from tests.support.cases import pressing
 from tests.support.market import PASSWORD, SECOND, START, load_rows, make_user
 
 NEW = {"new_password1": "a longer passphrase", "new_password2": "a longer passphrase"}
@@ -24,8 +25,7 @@ def secret_in(text):
 
 
 def post(client, url, action, **fields):
-    data = {f"{action}-{name}": value for name, value in fields.items()}
-    return client.post(url, {"action": action, **data}, follow=True)
+    return client.post(url, pressing(action, **fields), follow=True)
 
 
 def invite(participant, by, role=Role.TRADER):

@@ -14,6 +14,7 @@ from core.models import Approval
 from metering.models import Inspection
 from metering.services.inspections import find_in_order, reschedule, schedule_inspection
 from tests.support import market
+from tests.support.cases import pressing
 from tests.support.market import DELIVERY, SECOND, START
 
 VISIT = at(DELIVERY + DAY, 10)
@@ -31,7 +32,7 @@ def act(client, officer, set_clock):
     client.force_login(officer)
 
     def post(inspection, action, **fields):
-        data = {f"{action}-{name}": value for name, value in fields.items()} | {"action": action}
+        data = pressing(action, **fields)
         return client.post(reverse("admin:meter_inspection", args=[inspection.pk]), data, follow=True)
 
     return post

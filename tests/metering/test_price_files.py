@@ -1,7 +1,5 @@
 """Hourly prices, and made-up files in the spot market operator's format."""
 
-import io
-import zipfile
 from decimal import Decimal
 
 import pytest
@@ -12,6 +10,7 @@ from core.loading.services import faults_of, keep, load
 from core.sheets import BadFile
 from metering.models import Price
 from metering.selectors.rates import ExPostPrices
+from tests.support import saving
 from tests.support.market import DELIVERY, load_prices, load_rows, make_bidder
 
 NOW = at(DELIVERY, 25)
@@ -31,11 +30,7 @@ def regional(ends=range(5, 1441, 5), extra=()):
 
 
 def zipped(**members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(f"{name}.csv", text)
-    return buffer.getvalue()
+    return saving.zipped({f"{name}.csv": text for name, text in members.items()})
 
 
 def load_file(name, content):

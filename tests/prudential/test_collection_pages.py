@@ -7,6 +7,7 @@ from accounts.models import Role
 from accounts.selectors import bars_at
 from core.deadlines import participant_to_dos, staff_to_dos
 from tests.support.browser import sign_in
+from tests.support.cases import page_after
 from tests.support.collection import advance, balances, bill_may, deposit, receive
 from tests.support.market import approve_all, make_user, moment
 from tests.support.payouts import member
@@ -68,8 +69,7 @@ def test_an_officer_demands_withdraws_and_reverses_from_the_participants_page(db
 
     def act(action, **fields):
         client.force_login(officer)
-        form = {"action": action} | {f"{action}-{name}": value for name, value in fields.items()}
-        return client.post(url, form, follow=True).content.decode()
+        return page_after(client, url, action, **fields)
 
     set_clock(moment("2026-06-16 09:00"))
     assert "Early demand for ₱900,000.00" in act("demand", note="In receivership", due_at="2026-06-17T15:00")

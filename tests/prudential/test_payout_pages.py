@@ -12,6 +12,7 @@ from core.models import Approval
 from ledger.models import Account
 from prudential.models.payouts import Payout, Transfer
 from prudential.services.payouts import prepare_payouts
+from tests.support.cases import page_after
 from tests.support.market import make_user, moment
 from tests.support.payments import book_total
 from tests.support.payouts import collect, give_account, member, settle
@@ -30,14 +31,9 @@ def payout(client, set_clock, officer, second_officer):
     return Payout.objects.get()
 
 
-def act(client, url, action, **fields):
-    data = {"action": action} | {f"{action}-{name}": value for name, value in fields.items()}
-    return client.post(url, data, follow=True).text
-
-
 def confirm(client, url, paid_at="2026-06-30T09:00"):
     sent = list(Transfer.objects.filter(state="sent").values_list("pk", flat=True))
-    return act(client, url, "confirm", transfers=sent, paid_at=paid_at, bank_reference="BATCH-1")
+    return page_after(client, url, "confirm", transfers=sent, paid_at=paid_at, bank_reference="BATCH-1")
 
 
 def file_rows(client, payout, position):
@@ -48,13 +44,13 @@ def test_cash_leaves_when_confirmed_and_a_missing_account_or_a_failure_holds_one
     client, payout, officer, second_officer
 ):
     url = payout.get_absolute_url()
-    act(client, url, "approve")
-    act(client, url, "make_file")
+    page_after(client, url, "approve")
+    page_after(client, url, "make_file")
     assert file_rows(client, payout, 1) == [
         f"{payout.number}-001-1,2026-06-30,Example Bank,Example GA,001234567890,PHP,400.00,IMEM settlement 2026-05"
     ]
-    assert "no longer open" in act(client, url, "stop", note="Too late")
-    assert "no bank account on record" in act(client, url, "make_file")
+    assert "no longer open" in page_after(client, url, "stop", note="Too late")
+    assert "no bank account on record" in page_after(client, url, "make_file")
     assert "Set the bank account of Example Gb (GB)" in [each.title for each in staff_to_dos(NOW)]
     assert "cannot have been paid before" in confirm(client, url, paid_at="2026-06-29T09:00")
     assert book_total(Account.CASH) == -700
@@ -62,12 +58,12 @@ def test_cash_leaves_when_confirmed_and_a_missing_account_or_a_failure_holds_one
     confirm(client, url)
     assert (book_total(Account.CASH), book_total(Account.PAYABLE)) == (-300, 500)
 
-    act(client, url, "record_failure", transfer=Transfer.objects.get().pk, note="Account closed")
+    page_after(client, url, "record_failure", transfer=Transfer.objects.get().pk, note="Account closed")
     assert (book_total(Account.CASH), book_total(Account.PAYABLE)) == (-700, 900)
 
     give_account("GA", by=officer, approver=second_officer, number="555 555-555")
     give_account("GB", by=officer, approver=second_officer)
-    act(client, url, "make_file")
+    page_after(client, url, "make_file")
     again, held = file_rows(client, payout, 2)
     assert again.startswith(f"{payout.number}-001-2,")
     assert ",555555555,PHP,400.00," in again
@@ -82,7 +78,7 @@ def test_cash_leaves_when_confirmed_and_a_missing_account_or_a_failure_holds_one
 def test_a_creditor_sees_its_own_advice_with_its_share_worked_out_and_nobody_elses(client, payout):
     own, other = (reverse("remittance_advice", args=[share.token]) for share in payout.shares.order_by("-id"))
     assert client.get(own).status_code == 404
-    act(client, payout.get_absolute_url(), "approve")
+    page_after(client, payout.get_absolute_url(), "approve")
     assert "No bank account" in client.get(reverse("admin:participant", args=[member("GB").pk])).text
     user = make_user("gb", Role.VIEWER, participant=member("GB"))
     client.force_login(user)
@@ -100,14 +96,14 @@ def test_a_bank_account_changes_only_by_a_second_officer_and_the_participant_is_
     company = member("GA")
     url = reverse("admin:bank_account", args=[company.pk])
     fields = {"bank": "Other Bank", "account_name": "Example GA", "note": "Called back"}
-    assert "6 to 34 digits" in act(client, url, "propose", account_number="12", **fields)
-    act(client, url, "propose", account_number="9999-8888", **fields)
+    assert "6 to 34 digits" in page_after(client, url, "propose", account_number="12", **fields)
+    page_after(client, url, "propose", account_number="9999-8888", **fields)
     decide = reverse("admin:approval", args=[Approval.objects.latest("id").pk])
-    act(client, decide, "approve")
+    page_after(client, decide, "approve")
     assert company.bank_accounts.count() == 1
 
     client.force_login(second_officer)
-    act(client, decide, "approve")
+    page_after(client, decide, "approve")
 
     told = Notice.objects.latest("id")
     assert (told.participant, company.bank_accounts.latest("id").account_number) == (company, "99998888")

@@ -1,4 +1,4 @@
-"""What the tests of events, disputes and memos share."""
+"""What the tests of events, disputes, memos and other cases share."""
 
 from datetime import date
 
@@ -16,9 +16,19 @@ def pdf(name="letter.pdf", padding=0):
     return SimpleUploadedFile(name, b"%PDF-1.7" + b" " * padding)
 
 
+def pressing(action, **fields):
+    """Return what a browser posts for one of a case's buttons."""
+    return {"action": action} | {f"{action}-{name}": value for name, value in fields.items()}
+
+
 def act(client, url, action, **fields):
     """Press one of a case's buttons."""
-    return client.post(url, {"action": action} | {f"{action}-{name}": value for name, value in fields.items()})
+    return client.post(url, pressing(action, **fields))
+
+
+def page_after(client, url, action, **fields):
+    """Press it, and read the page that follows."""
+    return client.post(url, pressing(action, **fields), follow=True).text
 
 
 def state_june(participant):

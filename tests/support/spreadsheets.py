@@ -4,10 +4,11 @@ import io
 import re
 import shutil
 import subprocess
-import zipfile
 
 from openpyxl import load_workbook
 from openpyxl.utils import get_column_letter
+
+from tests.support.saving import unzipped, zipped
 
 ALWAYS_RECALCULATE = """<?xml version="1.0" encoding="UTF-8"?>
 <oor:items xmlns:oor="http://openoffice.org/2001/registry">
@@ -27,25 +28,12 @@ def titles(content):
     return load_workbook(io.BytesIO(content), read_only=True).sheetnames
 
 
-def parts(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, part in files.items():
-            archive.writestr(name, part)
-    return buffer.getvalue()
-
-
 def with_input(content, title, column, value, **where):
     """Type a number over the first cell of a column whose row has these values. It must not hold a formula."""
     rows = sheet(content, title)
     number = next(at for at, row in enumerate(rows, start=2) if where.items() <= row.items())
     cell = f"{get_column_letter(list(rows[0]).index(column) + 1)}{number}"
-    files, name = parts(content), f"xl/worksheets/sheet{titles(content).index(title) + 1}.xml"
+    files, name = unzipped(content), f"xl/worksheets/sheet{titles(content).index(title) + 1}.xml"
     files[name], count = re.subn(rf'(<c r="{cell}" s="\d+"><v>)[^<]*'.encode(), rf"\g<1>{value}".encode(), files[name])
     assert count == 1, f"{title}!{cell} is not an input."
     return zipped(files)
@@ -59,7 +47,9 @@ def recalculated(contents, folder):
     (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
     paths = [folder / f"{number}.xlsx" for number in range(len(contents))]
     for path, content in zip(paths, contents, strict=True):
-        spoiled = {name: re.sub(rb"</f><v>[^<]*", b"</f><v>987654321", part) for name, part in parts(content).items()}
+        spoiled = {
+            name: re.sub(rb"</f><v>[^<]*", b"</f><v>987654321", part) for name, part in unzipped(content).items()
+        }
         path.write_bytes(zipped(spoiled))
     options = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", "xlsx"]
     subprocess.run([program, *options, "--outdir", folder / "out", *paths], check=True, capture_output=True)

@@ -13,6 +13,7 @@ from settlement.delivery.models import Activity, Passphrase, Server
 from settlement.delivery.selectors import why_by_email
 from settlement.delivery.services import credentials, sending
 from settlement.files import file_of
+from tests.support.cases import page_after
 from tests.support.delivery import PASSPHRASE, administrator_of, register_key, set_passphrase, unzip
 from tests.support.imem import play, small_market
 from tests.support.market import make_user, moment, run_duties
@@ -33,11 +34,6 @@ def deliver(now=ISSUED):
     run_duties(now, skip=set(agenda.DUTIES) - {DUTY})
 
 
-def act(client, url, action, **fields):
-    data = {"action": action} | {f"{action}-{name}": value for name, value in fields.items()}
-    return client.post(url, data, follow=True).text
-
-
 def test_a_statement_waits_for_a_passphrase_and_then_goes_by_email_as_an_encrypted_zip(client, company, mailoutbox):
     user, statement = administrator_of(company), company.documents.get()
     client.force_login(user)
@@ -45,7 +41,7 @@ def test_a_statement_waits_for_a_passphrase_and_then_goes_by_email_as_an_encrypt
     assert not Activity.objects.exists()
     assert "Set the passphrase for your statements" in [each.title for each in participant_to_dos(user, ISSUED)]
 
-    page = act(client, reverse("delivery"), "set_passphrase", passphrase=PASSPHRASE, again=PASSPHRASE)
+    page = page_after(client, reverse("delivery"), "set_passphrase", passphrase=PASSPHRASE, again=PASSPHRASE)
     deliver(Passphrase.objects.get().set_at)
     assert "Email queued" in client.get(reverse("delivery")).text
     outbox.send(Mail.objects.exclude(attachment=None).get(), now=ISSUED)
@@ -73,17 +69,17 @@ def test_email_is_the_fall_back_without_a_key_a_running_server_or_when_staff_say
     client.force_login(officer)
     own_page = reverse("admin:participant_delivery", args=[company.pk])
     for url in (reverse("admin:statement_delivery"), own_page):
-        act(client, url, "order_email", note="A cut cable")
+        page_after(client, url, "order_email", note="A cut cable")
         assert why_by_email(company, now=ISSUED) == "The operator chose email: A cut cable"
-        act(client, url, "end_order")
+        page_after(client, url, "end_order")
 
-    assert "nothing is sent unencrypted." in act(
+    assert "nothing is sent unencrypted." in page_after(
         client, own_page, "send_by_email", statement=company.documents.get().pk
     )
     set_passphrase(company)
     deliver()
     assert not Mail.objects.exclude(attachment=None).exists()
-    act(client, own_page, "send_by_email", statement=company.documents.get().pk)
+    page_after(client, own_page, "send_by_email", statement=company.documents.get().pk)
     assert list(Activity.objects.order_by("id").values_list("kind", "by")) == [
         ("placed", None),
         ("emailed", officer.pk),
@@ -129,7 +125,7 @@ def test_only_the_company_administrator_sets_credentials_and_weak_ones_are_refus
         (good.export_public_key("rfc4716"), good.get_fingerprint()),
         (good.export_public_key(), "registered already"),
     ):
-        assert answer in act(client, url, "add_key", label="Laptop", public_key=key.decode())
-    assert "16 to 99 characters" in act(client, url, "set_passphrase", passphrase="short", again="short")
-    assert "differ" in act(client, url, "set_passphrase", passphrase=PASSPHRASE, again=PASSPHRASE + "!")
-    assert "The key is revoked" in act(client, url, "revoke_key", key=company.public_keys.get().token)
+        assert answer in page_after(client, url, "add_key", label="Laptop", public_key=key.decode())
+    assert "16 to 99 characters" in page_after(client, url, "set_passphrase", passphrase="short", again="short")
+    assert "differ" in page_after(client, url, "set_passphrase", passphrase=PASSPHRASE, again=PASSPHRASE + "!")
+    assert "The key is revoked" in page_after(client, url, "revoke_key", key=company.public_keys.get().token)

@@ -11,6 +11,7 @@ from settlement.files import file_of
 from settlement.grounds import EXPLAINERS
 from settlement.workbooks.book import RULES
 from tests.support import every_line, market, spreadsheets
+from tests.support.saving import unzipped
 from tests.support.spreadsheets import sheet, with_input
 
 LINE_SHEETS = ("Lines", "Lines of bills and memos")
@@ -134,7 +135,7 @@ def test_libreoffice_recomputes_every_kind_of_line_and_each_opens_to_its_grounds
         check_book(book, book.content)
         check_book(book, recalculated)
         secrets = rb"RIVAL|1\.717171|1717\.171" + rb"|STEEL|>4\.1275<" * (book.key[1] != "STEEL")
-        assert not re.search(secrets, b"".join(spreadsheets.parts(book.content).values())), book.key
+        assert not re.search(secrets, b"".join(unzipped(book.content).values())), book.key
     for (key, _, expected), content in zip(CHANGES, fresh[len(books) :], strict=True):
         differences = {row["line"]: f"{row['difference']:.2f}" for row in lines_in(content) if row["difference"]}
         assert expected.items() <= differences.items(), key
