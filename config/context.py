@@ -13,6 +13,13 @@ from operations.demo.cast import SIGN_INS
 
 
 def shell(request: HttpRequest) -> dict[str, Any]:
+    """Worked out once, though each card that fills a slot is rendered apart."""
+    if "_shell" not in vars(request):
+        vars(request)["_shell"] = _shell(request)
+    return dict(vars(request)["_shell"])
+
+
+def _shell(request: HttpRequest) -> dict[str, Any]:
     return {
         "operator": SimpleLazyObject(Operator.current),
         "server_now": clock.now(),

@@ -94,6 +94,13 @@ def pending(until: datetime) -> list[Item]:
     return in_order(item for duty in DUTIES.values() for item in pending_of(duty, until))
 
 
+def worth_showing(until: datetime) -> list[Item]:
+    """Like `pending`, but a routine duty is asked only if one of its tasks is held or has failed."""
+    stuck = set(DutyRecord.objects.exclude(state=DutyRecord.State.DONE).values_list("duty", flat=True).distinct())
+    duties = (duty for duty in DUTIES.values() if duty.name in stuck or not duty.routine)
+    return in_order(item for duty in duties for item in pending_of(duty, until))
+
+
 def pending_of(duty: Duty, until: datetime) -> list[Item]:
     tasks = {task.subject: task for task in duty.find(until) if task.due_at <= until}
     if not tasks:

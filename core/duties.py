@@ -1,11 +1,11 @@
-"""Housekeeping: loading queued files, sending mail, and filling the calendar."""
+"""Housekeeping: loading queued files, sending mail, filling the calendar, and moving bookmarks."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
 
 from django.conf import settings
 
-from core import calendar, outbox
+from core import bookmarks, calendar, outbox
 from core.agenda import Duty, Task, register
 from core.hours import at, local_date
 from core.loading.services import load_in_job
@@ -46,6 +46,17 @@ def _seed_year(subject: str, now: datetime) -> None:
     calendar.seed_year(int(subject))
 
 
+def _tonight(until: datetime) -> Iterator[Task]:
+    if not settings.DISPOSABLE_DATA:
+        day = local_date(until)
+        yield Task(day.isoformat(), at(day), "Note how far the backlogs are done")
+
+
+def _move_bookmarks(subject: str, now: datetime) -> None:
+    bookmarks.move_all(now=now)
+
+
+register(Duty("move_bookmarks", _tonight, _move_bookmarks, rank=95, routine=True))
 register(Duty("load_upload", _queued_uploads, _load_upload, rank=0, queue="long", routine=True))
 register(Duty("send_mail", _unsent_mail, _send_mail, rank=90, queue="mail", routine=True))
 register(Duty("seed_calendar", _calendar_years, _seed_year, rank=0, routine=True))

@@ -16,6 +16,7 @@ from django.utils.text import slugify
 
 from core import agenda, clock, exports, trail
 from core.areas import Area
+from core.distinct import distinct_values
 from core.errors import RefusedError
 from core.paging import CappedPaginator
 from core.web import SignedInRequest
@@ -65,6 +66,16 @@ def require(request: SignedInRequest, area: str) -> None:
 def render_staff(request: HttpRequest, template: str, *, title: str, **context: Any) -> HttpResponse:
     """Render a template that extends staff/base.html. It may ask `{% if "billing" in user.areas %}`."""
     return render(request, template, {**admin.site.each_context(request), "title": title, **context})
+
+
+class FewValuesFilter(admin.AllValuesFieldListFilter):
+    """For an indexed column of a big table. The stock filter reads every row to find its choices."""
+
+    def __init__(
+        self, field: Any, request: HttpRequest, params: Any, model: Any, model_admin: Any, field_path: str
+    ) -> None:
+        super().__init__(field, request, params, model, model_admin, field_path)
+        self.lookup_choices = distinct_values(model_admin.get_queryset(request), field_path)[::-1]  # type: ignore[assignment]
 
 
 class StaffAdmin(admin.ModelAdmin):

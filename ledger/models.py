@@ -47,6 +47,7 @@ class Entry(models.Model):
 
     class Meta:
         verbose_name_plural = "entries"
+        indexes = [models.Index(name="entries_by_period", fields=["market", "period"])]
         triggers = [append_only()]
 
     def __str__(self) -> str:

@@ -21,7 +21,12 @@ from core.web import SignedInRequest, paginate
 class NoticeFilter(forms.Form):
     q = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
     participant = forms.ModelChoiceField(
-        Participant.objects.all(), to_field_name="code", required=False, empty_label="All"
+        Participant.objects.all(),
+        to_field_name="code__iexact",
+        label="Participant's code",
+        required=False,
+        widget=forms.TextInput({"size": 12}),
+        error_messages={"invalid_choice": "No participant has this code."},
     )
     market = forms.ChoiceField(choices=[("", "All"), *Market.choices], required=False)
     legal = forms.BooleanField(label="Legal notices only", required=False)

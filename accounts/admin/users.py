@@ -1,5 +1,8 @@
 """Users and their roles."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from django.contrib import admin, messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -29,9 +32,14 @@ class UserList(StaffList):
     list_select_related = ("participant",)
     search_fields = ("username", "name", "email", "participant__code", "participant__name")
 
+    def prepare_rows(self, rows: Iterable[Any]) -> None:
+        locks = lockout.locks_by_user(rows)
+        for user in rows:
+            vars(user)["is_locked"] = bool(locks[user])
+
     @admin.display(description="Status")
     def can_sign_in(self, user: User) -> str:
-        return badge("Locked", "bad") if lockout.locks_of(user) else badge(*user.status)
+        return badge("Locked", "bad") if vars(user)["is_locked"] else badge(*user.status)
 
 
 @staff_page("accounts/user/<int:pk>/", area=Area.ACCESS)

@@ -34,7 +34,10 @@ class Notice(models.Model):
     letterhead = models.JSONField(help_text="The issuer's and the addressee's names and addresses at issue.")
 
     class Meta:
-        indexes = [models.Index(fields=["participant", "-issued_at"])]
+        indexes = [
+            models.Index(fields=["participant", "-issued_at"]),
+            models.Index(name="notices_by_time", fields=["issued_at", "id"]),
+        ]
         triggers = [append_only()]
 
     def __str__(self) -> str:

@@ -6,7 +6,7 @@ else can run up. A name that does not exist is counted and locked just the same.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
@@ -76,10 +76,19 @@ def guarded(check: Callable[[], Result], *, username: str, secret: str, browser:
 
 
 def locks_of(user: User) -> list[Lock]:
+    return locks_by_user([user])[user]
+
+
+def locks_by_user(users: Iterable[User]) -> dict[User, list[Lock]]:
+    named = {name_key(user.username): user for user in users}
     times = defaultdict(list)
-    for guess in Guess.objects.filter(name=name_key(user.username)).order_by("-made_at"):
-        times[guess.secret, guess.browser].append(guess.made_at)
-    return [Lock(*count, wait) for count, made in times.items() if (wait := _wait(count[0], made))]
+    for guess in Guess.objects.filter(name__in=named).order_by("-made_at"):
+        times[guess.name, guess.secret, guess.browser].append(guess.made_at)
+    found: dict[User, list[Lock]] = defaultdict(list)
+    for (name, secret, browser), made in times.items():
+        if wait := _wait(secret, made):
+            found[named[name]].append(Lock(secret, browser, wait))
+    return found
 
 
 def forget_guesses(user: User) -> None:

@@ -1,7 +1,7 @@
 """Core tables."""
 
 from core.models.approvals import Approval
-from core.models.duties import DutyRecord, Mail
+from core.models.duties import Bookmark, DutyRecord, Mail, Survey
 from core.models.files import LargeFile, StoredFile, Upload
 from core.models.history import HistoryItem, TrailEntry
 from core.models.seals import Seal
@@ -9,6 +9,7 @@ from core.models.setup import CalendarYear, Counter, DemoClock, Holiday, Operato
 
 __all__ = [
     "Approval",
+    "Bookmark",
     "CalendarYear",
     "Counter",
     "DemoClock",
@@ -21,6 +22,7 @@ __all__ = [
     "Seal",
     "Setting",
     "StoredFile",
+    "Survey",
     "TrailEntry",
     "Upload",
 ]

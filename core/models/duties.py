@@ -1,5 +1,6 @@
 """What the scheduler has done, and the mail it has to send."""
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 
 from core.models.files import StoredFile
@@ -27,10 +28,34 @@ class DutyRecord(models.Model):
         verbose_name = "duty"
         verbose_name_plural = "duties"
         constraints = [models.UniqueConstraint(name="one_record_per_task", fields=["duty", "subject"])]
-        indexes = [models.Index(name="unfinished_duties", fields=["due_at"], condition=~models.Q(state="done"))]
+        indexes = [
+            models.Index(name="unfinished_duties", fields=["due_at"], condition=~models.Q(state="done")),
+            models.Index(name="listed_duties", fields=["due_at", "id"], condition=~models.Q(duty="send_mail")),
+        ]
 
     def __str__(self) -> str:
         return self.title
+
+
+class Bookmark(models.Model):
+    """How far a growing table has been searched for unfinished rows. See core.bookmarks."""
+
+    name = models.CharField(max_length=60, unique=True)
+    through_id = models.BigIntegerField()
+    unfinished_ids = ArrayField(models.BigIntegerField())
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Survey(models.Model):
+    """The to-dos that the last look at every participant found. See core.deadlines."""
+
+    made_at = models.DateTimeField()
+    to_dos = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Survey at {self.made_at}"
 
 
 class Mail(models.Model):

@@ -64,9 +64,13 @@ def collection(request: SignedInRequest) -> HttpResponse:
         raise Http404("That period has no final statements.")
     found = collection_of(run, now=clock.now()) if run else None
     barred = barred_ids(run.market_period.market, now=clock.now()) if run else set()
-    return render_staff(
-        request, "collection/staff/collection.html", title="Collection", runs=runs, collection=found, barred=barred
-    )
+    shown = {
+        "runs": runs,
+        "collection": found,
+        "barred": barred,
+        "page": paginate(request, found.rows if found else []),
+    }
+    return render_staff(request, "collection/staff/collection.html", title="Collection", **shown)
 
 
 @staff_page("calls/", area=Area.COLLECTIONS, menu=(6, "Calls and suspensions"))

@@ -4,7 +4,7 @@ from django.http import HttpResponseBase
 
 from core.areas import Area
 from core.staff import render_staff, staff_page
-from core.web import SignedInRequest
+from core.web import SignedInRequest, paginate
 from ledger.admin import FORMATS, as_of_form, export
 from settlement.debts.ageing import BANDS, ageing
 
@@ -28,5 +28,11 @@ def ageing_of_receivables(request: SignedInRequest) -> HttpResponseBase:
     totals = [sum(column) for column in zip(*figures, strict=True)]
     title = "Ageing of receivables"
     return render_staff(
-        request, "books/ageing.html", title=title, form=form, bands=BANDS, debtors=debtors, totals=totals
+        request,
+        "books/ageing.html",
+        title=title,
+        form=form,
+        bands=BANDS,
+        page=paginate(request, debtors),
+        totals=totals,
     )

@@ -10,7 +10,7 @@ from core import workflow
 from core.areas import Area
 from core.hours import format_day
 from core.money import format_peso
-from core.staff import StaffList, render_staff, staff_page
+from core.staff import FewValuesFilter, StaffList, render_staff, staff_page
 from core.web import SignedInRequest
 from settlement.models import Document
 from settlement.views.account import account_context
@@ -27,7 +27,7 @@ class DocumentList(StaffList):
         "A negative amount is due from the participant; a statement shows its closing balance."
     )
     list_display = ("number", "named", "participant", "covers", "amount")
-    list_filter = ("market", "kind", ("period", admin.AllValuesFieldListFilter), "is_interim")
+    list_filter = ("market", "kind", ("period", FewValuesFilter), "is_interim")
     search_fields = ("number", "participant__code", "participant__name")
     ordering = ("-id",)
 

@@ -14,7 +14,7 @@ from core.models import Operator
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest, paginate
 from settlement.delivery.models import EmailOrder
-from settlement.delivery.selectors import log_for, passphrases, statements, undelivered
+from settlement.delivery.selectors import UNDELIVERED, log_for, passphrases, statements
 from settlement.delivery.services import sending
 from settlement.delivery.views import delivery_context, revoking, server_facts
 from settlement.models import Document
@@ -49,7 +49,7 @@ def statement_delivery(request: SignedInRequest) -> HttpResponse:
     panels = offer(request, Operator.objects.get_or_create(pk=1)[0] if request.POST else None, actions)
     if isinstance(panels, HttpResponse):
         return panels
-    held = undelivered().exclude(participant__in=passphrases().values("participant"))
+    held = UNDELIVERED.rows().exclude(participant__in=passphrases().values("participant"))
     rows, query = log_for(request.user), request.GET.get("q", "").replace("\0", "").strip()
     if query:
         rows = rows.filter(

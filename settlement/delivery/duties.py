@@ -7,13 +7,13 @@ from django.conf import settings
 
 from core.agenda import Duty, Task, register
 from core.errors import RefusedError
-from settlement.delivery.selectors import passphrases, statements, undelivered
+from settlement.delivery.selectors import UNDELIVERED, passphrases, statements
 from settlement.delivery.services.sending import deliver
 
 
 def _to_deliver(until: datetime) -> Iterator[Task]:
     if not settings.THROWAWAY:
-        ready = undelivered().filter(participant__passphrase__in=passphrases())
+        ready = UNDELIVERED.rows().filter(participant__passphrase__in=passphrases())
         for number, issued_at, set_at in ready.values_list("number", "issued_at", "participant__passphrase__set_at"):
             yield Task(number, max(issued_at, set_at), f"Deliver {number}")
 

@@ -14,7 +14,14 @@ from core.deadlines import ToDo, for_participants, for_staff
 from core.slots import fills
 from core.web import SignedInRequest
 from settlement.delivery.models import Activity
-from settlement.delivery.selectors import DELIVERED_KINDS, gets_deliveries, log_for, passphrases, undelivered
+from settlement.delivery.selectors import (
+    DELIVERED_KINDS,
+    UNDELIVERED,
+    gets_deliveries,
+    log_for,
+    passphrases,
+    undelivered,
+)
 from settlement.delivery.services.sending import log
 from settlement.delivery.views import standing
 from settlement.files import downloaded
@@ -40,7 +47,7 @@ def _missing_passphrase(user: User, now: datetime) -> Iterator[ToDo]:
 
 @for_staff
 def _held_statements(now: datetime) -> Iterator[ToDo]:
-    held = undelivered().exclude(participant__in=passphrases().values("participant"))
+    held = UNDELIVERED.rows().exclude(participant__in=passphrases().values("participant"))
     if count := held.values("participant").distinct().count():
         title = f"Ask {count} participant{'s' * (count > 1)} to set a passphrase"
         detail = "Their statements are in the portal, but cannot be sent without one."

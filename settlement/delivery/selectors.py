@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Participant, User
 from core.areas import Market
+from core.bookmarks import Backlog
 from core.models import Mail
 from settlement.delivery.models import Activity, EmailOrder, Passphrase, PublicKey, Server
 from settlement.delivery.sealing import seal_id
@@ -34,6 +35,9 @@ def statements() -> QuerySet[Document]:
 
 def undelivered() -> QuerySet[Document]:
     return statements().filter(~Exists(Activity.objects.filter(document=OuterRef("pk"), kind__in=Activity.DELIVERIES)))
+
+
+UNDELIVERED = Backlog("undelivered statements", undelivered, made_at="issued_at")
 
 
 def package_name(statement: Document) -> str:

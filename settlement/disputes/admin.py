@@ -12,10 +12,16 @@ from core.actions import Action, attempt, offer
 from core.areas import Area
 from core.staff import StaffList, render_staff, staff_page
 from core.templatetags.tuos import badge, day, peso
-from core.web import SignedInRequest
+from core.web import SignedInRequest, paginate
 from settlement.disputes import forms, views
 from settlement.disputes.models import Dispute
-from settlement.disputes.selectors import next_meetings, readable_disputes, readable_meetings
+from settlement.disputes.selectors import (
+    longest_unmet,
+    meetings_of,
+    next_meetings,
+    readable_disputes,
+    readable_meetings,
+)
 from settlement.disputes.services.cases import lodge
 from settlement.disputes.services.meetings import record_meeting
 from settlement.models import Document
@@ -80,7 +86,8 @@ def key_in_dispute(request: SignedInRequest, pk: int, position: int) -> HttpResp
 @staff_page("meetings/", area=Area.PARTICIPANTS, menu=(70, "Yearly meetings"))
 def yearly_meetings(request: SignedInRequest) -> HttpResponse:
     today = clock.today()
-    shown = {"upcoming": next_meetings(today), "today": today}
+    page = paginate(request, longest_unmet(today).only("pk"))
+    shown = {"page": page, "upcoming": meetings_of(page, today), "today": today}
     return render_staff(request, "disputes/staff_meetings.html", title="Yearly meetings", **shown)
 
 

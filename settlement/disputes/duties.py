@@ -7,12 +7,12 @@ from accounts.models import Participant
 from core.agenda import Duty, Task, register
 from core.hours import DAY, at, local_date
 from settlement.disputes.rules import REMINDER_DAYS
-from settlement.disputes.selectors import next_meetings
+from settlement.disputes.selectors import near_meetings
 from settlement.disputes.services.meetings import remind
 
 
 def _reminders(until: datetime) -> Iterator[Task]:
-    for each in next_meetings(local_date(until)):
+    for each in near_meetings(local_date(until)):
         if each.due_date:
             customer = each.agreement.participant
             title = f"Remind {customer.code} of the yearly meeting"

@@ -18,7 +18,7 @@ from core.slots import fills
 from core.web import SignedInRequest
 from settlement.disputes.models import Dispute
 from settlement.disputes.policies import policies_for
-from settlement.disputes.selectors import next_meetings, readable_disputes, standing_disputes
+from settlement.disputes.selectors import near_meetings, next_meetings, readable_disputes, standing_disputes
 from settlement.disputes.services import decisions
 from settlement.disputes.services.cases import OPEN, State
 from settlement.models import Document, Line
@@ -52,8 +52,8 @@ def _disputes_to_see_to(now: datetime) -> Iterator[ToDo]:
 
 @deadlines.for_staff
 def _meetings_to_hold(now: datetime) -> Iterator[ToDo]:
-    for each in next_meetings(local_date(now)):
-        if each.due_date and each.is_near(local_date(now)):
+    for each in near_meetings(local_date(now)):
+        if each.due_date:
             customer = each.agreement.participant
             url = reverse("admin:yearly_meeting", args=[customer.pk])
             title = f"Hold the yearly meeting with {customer.name}"

@@ -1,12 +1,15 @@
 """Reading disputes and meetings."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
+from django.db.models.functions import Greatest
 
 from accounts.models import Agreement, Participant, User
+from accounts.selectors import agreements_in_force
 from core.hours import DAY
 from settlement.disputes import rules
 from settlement.disputes.models import Decision, Dispute, Meeting
@@ -52,9 +55,33 @@ class NextMeeting:
         return self.due_date is not None and today >= self.due_date - rules.REMINDER_DAYS * DAY
 
 
+def near_meetings(today: date) -> list[NextMeeting]:
+    """Return those that are near or overdue, reading only the customers who have gone most of a year without one."""
+    since = today + (rules.REMINDER_DAYS - 365) * DAY
+    met = Meeting.objects.filter(held_date__gt=since).values("agreement__participant")
+    old = Agreement.objects.filter(from_date__lte=since + DAY).values("participant")
+    agreements = Agreement.objects.filter(participant__in=old).exclude(participant__in=met)
+    return [each for each in _next_meetings(agreements, today) if each.is_near(today)]
+
+
 def next_meetings(today: date, participant: Participant | None = None) -> list[NextMeeting]:
     """Return one for each agreement in force, soonest first, in one query."""
     agreements = Agreement.objects.filter(participant=participant) if participant else Agreement.objects.all()
+    return _next_meetings(agreements, today)
+
+
+def longest_unmet(today: date) -> QuerySet[Participant]:
+    """Return the customers with an agreement in force, those who have gone longest without a meeting first."""
+    since = Greatest(Max("agreements__meetings__held_date"), Min("agreements__from_date"))
+    customers = Participant.objects.filter(pk__in=agreements_in_force(today).values("participant"))
+    return customers.alias(since=since).order_by("since", "code")
+
+
+def meetings_of(customers: Iterable[Participant], today: date) -> list[NextMeeting]:
+    return _next_meetings(Agreement.objects.filter(participant__in=list(customers)), today)
+
+
+def _next_meetings(agreements: QuerySet[Agreement], today: date) -> list[NextMeeting]:
     terms, met, in_force = defaultdict(list), defaultdict(list), []
     for each in agreements.select_related("participant").annotate(last_met=Max("meetings__held_date")):
         last_date = min(each.to_date, each.terminated_from - DAY) if each.terminated_from else each.to_date

@@ -51,7 +51,14 @@ class Document(models.Model):
     entry = models.OneToOneField(Entry, models.PROTECT, null=True, related_name="document")
 
     class Meta:
-        indexes = [models.Index(fields=["kind", "first_date"]), models.Index(fields=["period"])]
+        indexes = [
+            models.Index(fields=["kind", "first_date"]),
+            models.Index(fields=["period"]),
+            models.Index(name="interim_documents", fields=["first_date", "id"], condition=models.Q(is_interim=True)),
+            models.Index(
+                name="documents_by_due_date", fields=["due_at"], condition=models.Q(kind__in=("term", "final"))
+            ),
+        ]
         triggers = [append_only()]
 
     def __str__(self) -> str:

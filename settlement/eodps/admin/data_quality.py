@@ -15,13 +15,14 @@ from core.actions import attempt
 from core.areas import Area
 from core.hours import DAY, days, format_day, local_date
 from core.staff import render_staff, require, staff_page
-from core.web import SignedInRequest, date_from
+from core.web import PAGE_SIZE, SignedInRequest, date_from, paginate
 from metering.forms import Column, HourGridForm
 from metering.models import Meter, Reading, Review
 from metering.rules import quality
 from metering.services.estimates import prepare_estimate, review_findings, waiting_estimates
+from settlement.eodps.inputs import DayKey
 from settlement.eodps.metered.hours import hour_states, proposed_estimates
-from settlement.eodps.metered.quality import check_days, days_to_bill
+from settlement.eodps.metered.quality import Billing, check_days, days_to_bill
 from settlement.eodps.views.metering import day_context, period_csv
 
 DAYS_SHOWN = 7
@@ -61,13 +62,19 @@ def _customer_and_day(request: SignedInRequest, pk: int) -> tuple[Participant, d
 
 @staff_page("data-quality/", area=Area.METERING, menu=(10, "Data quality"))
 def data_quality(request: SignedInRequest) -> HttpResponse:
-    """Lists every customer that is to be billed for a day, and any other whose readings came in."""
+    """Lists every customer that is to be billed for a day, and any other whose readings came in.
+
+    The week's other days are checked too, unless there are more customers than fit a page.
+    """
     now = clock.now()
     day = date_from(request.GET.get("date"), default=local_date(now) - DAY)
     last_date = max(day, min(day + DAYS_SHOWN // 2 * DAY, local_date(now)))
     week = list(days(last_date - (DAYS_SHOWN - 1) * DAY, last_date))
     others = Reading.objects.filter(date=day).values_list("participant", "date").distinct()
-    checked = check_days({**dict.fromkeys(others), **days_to_bill(week[0], last_date)}, now=now)
+    wanted: dict[DayKey, Billing | None] = {**dict.fromkeys(others), **days_to_bill(day, day)}
+    counts_week = len(wanted) <= PAGE_SIZE
+    checked = check_days({**wanted, **days_to_bill(week[0], last_date)} if counts_week else wanted, now=now)
+    shown = [each for each in checked if each.day == day]
     billed = [each for each in checked if each.billing]
     return render_staff(
         request,
@@ -75,9 +82,8 @@ def data_quality(request: SignedInRequest) -> HttpResponse:
         title="Data quality",
         day=day,
         week=[(one, [bool(each.open_findings) for each in billed if each.day == one].count(True)) for one in week],
-        checked=sorted(
-            (each for each in checked if each.day == day), key=lambda each: (not each.billing, not each.open_findings)
-        ),
+        counts_week=counts_week,
+        page=paginate(request, sorted(shown, key=lambda each: (not each.billing, not each.open_findings))),
         estimating=set(
             waiting_estimates().filter(payload__date=str(day)).values_list("payload__participant", flat=True)
         ),

@@ -6,11 +6,14 @@ from datetime import date, datetime
 from bidding.models import Auction, Bulletin
 from core.agenda import Duty, Task, register, undone
 from core.areas import Market
+from core.bookmarks import Backlog
+from core.distinct import distinct_values
 from core.hours import DAY, Period, at, format_day
 from core.models import DutyRecord
 from ledger.models import Entry
 from metering.models import Revision
 from settlement.eodps.models import TermContract
+from settlement.eodps.selectors.unbilled import DAILY_BILLS
 from settlement.eodps.services.daily import issue_daily_bills
 from settlement.eodps.services.funding import announce_unfunded, warn_of_shortfalls
 from settlement.eodps.services.rechecks import recheck_dates
@@ -52,9 +55,7 @@ def _issue_term_bill(subject: str, now: datetime) -> list[str]:
 def _statements(until: datetime) -> Iterator[Task]:
     """A period with no data at all is not run."""
     periods = {Period.of(day) for day in Auction.objects.values_list("delivery_date", flat=True)}
-    periods |= set(
-        map(Period.parse, Entry.objects.filter(market=Market.EODPS).values_list("period", flat=True).distinct())
-    )
+    periods |= set(map(Period.parse, distinct_values(Entry.objects.filter(market=Market.EODPS), "period")))
     periods |= {period for contract in TermContract.objects.binding() for period in contract.periods()}
     for period in periods:
         yield Task(str(period), _billed_at(period), f"E-ODPS statements of account for {period.label}")
@@ -73,8 +74,11 @@ def _issue_statements(subject: str, now: datetime) -> list[str]:
     return issue_statements(period, now=now)
 
 
+UNCHECKED = Backlog("unchecked revisions", lambda: undone("eodps_recheck", Revision.objects.all()), made_at="at")
+
+
 def _revisions(until: datetime) -> Iterator[Task]:
-    for revision in undone("eodps_recheck", Revision.objects.all()):
+    for revision in UNCHECKED.rows():
         yield Task(str(revision.pk), revision.at, f"Check issued bills after {revision.cause}")
 
 
@@ -90,7 +94,7 @@ _after_each_auction(
 )
 _after_each_auction("eodps_funding", "Funding check", lambda each: at(each.delivery_date), announce_unfunded, rank=20)
 _after_each_auction(
-    "eodps_daily_bills", "Daily bills", lambda each: at(each.delivery_date + DAY, 8), issue_daily_bills, rank=30
+    DAILY_BILLS, "Daily bills", lambda each: at(each.delivery_date + DAY, 8), issue_daily_bills, rank=30
 )
 register(Duty("eodps_recheck", _revisions, _recheck, rank=35, routine=True))
 register(Duty("eodps_term_bill", _term_bills, _issue_term_bill, rank=40))

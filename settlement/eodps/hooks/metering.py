@@ -11,7 +11,7 @@ from accounts.access import is_bidder
 from accounts.models import Participant
 from core import clock, menu
 from core.areas import Area
-from core.deadlines import ToDo, for_staff
+from core.deadlines import ToDo, for_staff, for_staff_by_survey
 from core.hours import DAY, Period, format_day, local_date
 from core.slots import fills
 from core.web import SignedInRequest
@@ -31,7 +31,7 @@ NAMES_SHOWN = 5
 menu.register(menu.Entry(50, "Metering", "metering", is_bidder))
 
 
-@for_staff
+@for_staff_by_survey
 def readings_to_check(now: datetime) -> Iterator[ToDo]:
     """One to-do for each run of bills: a day's daily bills, or a period's term bills."""
     today = local_date(now)

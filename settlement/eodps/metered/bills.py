@@ -42,7 +42,8 @@ def interim_bills() -> QuerySet[Document]:
 
 def uncorrected_bills() -> QuerySet[Document]:
     """Return the bills that wait for an officer to recompute them or leave them, each with the reason as `why`."""
-    items = HistoryItem.objects.filter(action__in=(UNCORRECTED, APPLIED, LEFT_AS_BILLED)).order_by("id")
+    actions = (UNCORRECTED, APPLIED, LEFT_AS_BILLED)
+    items = HistoryItem.objects.filter(subject__startswith=SUBJECT_PREFIX, action__in=actions).order_by("id")
     last_actions = dict(items.values_list("subject", "action"))
     keys = [subject.removeprefix(SUBJECT_PREFIX) for subject, action in last_actions.items() if action == UNCORRECTED]
     why = _history().filter(action=UNCORRECTED).order_by("-id").values("note")[:1]

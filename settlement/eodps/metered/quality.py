@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef
 
 from accounts.models import Agreement, Participant
 from accounts.selectors import maximum_bids
@@ -20,6 +20,7 @@ from metering.selectors.rates import ExPostPrices, Tariffs
 from metering.selectors.readings import Baselines, received_intervals
 from settlement.eodps.inputs import DayKey, awarded_hours
 from settlement.eodps.models import TermContract
+from settlement.eodps.selectors.unbilled import unbilled_awards
 from settlement.models import Document
 
 DAILY_BILL_HOUR, TERM_BILL_HOUR = 8, 12
@@ -47,9 +48,12 @@ def days_to_bill(first_date: date, last_date: date, *, with_backlog: bool = Fals
     bill = Document.objects.filter(
         kind=Document.Kind.DAILY, participant=OuterRef("participant"), first_date=OuterRef("delivery_date")
     )
-    wanted = Q(delivery_date__gte=first_date) | (Q(is_issued=False) if with_backlog else Q())
-    awarded = awards().annotate(is_issued=Exists(bill)).filter(wanted, delivery_date__lte=last_date)
-    for participant_id, day, is_issued in awarded.values_list("participant", "delivery_date", "is_issued").distinct():
+    awarded = awards().filter(delivery_date__range=(first_date, last_date)).annotate(is_issued=Exists(bill))
+    rows = list(awarded.values_list("participant", "delivery_date", "is_issued").distinct())
+    if with_backlog:
+        earlier = unbilled_awards().filter(delivery_date__lt=first_date)
+        rows += [(*key, False) for key in earlier.values_list("participant", "delivery_date").distinct()]
+    for participant_id, day, is_issued in rows:
         if not is_issued or (participant_id, day) not in found:
             found[participant_id, day] = Billing(Document.Kind.DAILY, at(day + DAY, DAILY_BILL_HOUR), is_issued)
     return found

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts.models import User
 from core.areas import Area
-from core.deadlines import ToDo, for_participants, for_staff
+from core.deadlines import ToDo, for_participants, for_staff_by_survey
 from settlement.imem import inputs
 from settlement.imem.pages import status_of
 from settlement.imem.rules.contracts import ContractBasis
@@ -38,7 +38,7 @@ def own_inputs(user: User, now: datetime) -> Iterator[ToDo]:
         yield ToDo(title, reverse("generation_rate"), Area.BILLING, utility_due_at(period))
 
 
-@for_staff
+@for_staff_by_survey
 def awaited_inputs(now: datetime) -> Iterator[ToDo]:
     for each in periods_before(Run.Kind.PRELIMINARY):
         period = each.period

@@ -36,6 +36,7 @@ class Credit(Case):
 
     class Meta:
         verbose_name = "bank credit"
+        indexes = [models.Index(name="credits_by_time", fields=["received_at", "id"])]
         constraints = [
             models.UniqueConstraint(Upper("reference"), name="credit_reported_once"),
             models.CheckConstraint(name="credit_is_positive", condition=models.Q(amount__gt=0)),

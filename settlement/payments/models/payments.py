@@ -44,6 +44,7 @@ class Payment(models.Model):
             models.UniqueConstraint(Upper("reference"), name="reference_taken_once"),
             models.CheckConstraint(name="payment_is_positive", condition=models.Q(amount__gt=0)),
         ]
+        indexes = [models.Index(name="payments_by_time", fields=["received_at", "id"])]
         triggers = [append_only()]
 
     def __str__(self) -> str:
