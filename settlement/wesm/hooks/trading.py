@@ -13,7 +13,7 @@ from settlement.runs.models import MarketPeriod
 from settlement.runs.services.periods import published
 from settlement.wesm.selectors.completeness import coverage, waiting_estimates
 from settlement.wesm.selectors.trading import is_wesm_member
-from settlement.wesm.services.publication import announce_publication
+from settlement.wesm.services.telling import announce_publication
 
 menu.register(menu.Entry(73, "Trading data", "trading_data", is_wesm_member))
 

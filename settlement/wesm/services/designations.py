@@ -14,7 +14,6 @@ from django.db import transaction
 from django.urls import reverse
 
 from accounts.models import Participant, User
-from accounts.notices import notify
 from core import agenda, approval
 from core.areas import Area, Market, require_area
 from core.errors import RefusedError
@@ -24,18 +23,14 @@ from core.models import Approval
 from core.money import format_quantity
 from settlement.runs.selectors import is_settled
 from settlement.wesm.models import Compliance, Designation
-from settlement.wesm.must_run_lines import CLAUSE
 from settlement.wesm.rules.must_run import Unit, UnitHour, mwh_of
 from settlement.wesm.selectors.must_run import hours_of_unit, is_generator, unit_hours
+from settlement.wesm.services.telling import tell_of_must_run
 
 FINDINGS = {True: "Complied", False: "Did not comply", None: "Not yet known"}
 TOO_LATE = (
     "A must-run change is put on record, but no statement or adjustment bills it once the final statements are out "
     "(ruling N2). The period's Must-run page works out each participant's difference, to be settled outside Tuos."
-)
-NOT_BILLED = (
-    "The period's final statement is issued, and no later statement bills this change. "
-    "Ask the operator to settle any difference apart from the statements."
 )
 
 
@@ -118,7 +113,9 @@ def apply_designation(approved: Approval, now: datetime) -> None:
         if mwh
         else f"You have no must-run energy in {when}."
     )
-    _tell(participant, f"Must-run designation for {format_day(day)}", body, day, note=payload["note"], now=now)
+    tell_of_must_run(
+        participant, f"Must-run designation for {format_day(day)}", body, day, note=payload["note"], now=now
+    )
 
 
 @transaction.atomic
@@ -197,7 +194,7 @@ def _file_findings(hours: Sequence[UnitHour], *, complied: bool, now: datetime, 
             f"It is on record that {units} {FINDINGS[complied].lower()} in {_hours_in_words(own)}. "
             f"That energy, {format_quantity(mwh_of(own))} MWh, is {outcome}."
         )
-        _tell(
+        tell_of_must_run(
             owner, f"Must-run compliance: {FINDINGS[complied].lower()}", body, own[0].day, note=source["note"], now=now
         )
     agenda.wake(retry_held=True)
@@ -240,19 +237,5 @@ def _request(
         else f"{reverse('admin:must_run')}?period={Period.of(day)}",
         payload=payload | {"unit": unit, "date": day},
         by=by,
-        now=now,
-    )
-
-
-def _tell(owner: Participant, subject: str, body: str, day: date, *, note: str, now: datetime) -> None:
-    late = NOT_BILLED if is_settled(Market.WESM, Period.of(day)) else ""
-    notify(
-        owner,
-        market=Market.WESM,
-        kind="must_run",
-        subject=subject,
-        body="\n\n".join(filter(None, (body, note, late))),
-        clause=CLAUSE,
-        link=f"{reverse('my_must_run')}?period={Period.of(day)}",
         now=now,
     )
