@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from core.money import ZERO, format_peso, format_quantity, format_rate, round_money
 from core.shares import Share
+from core.units import KWH_PER_MWH
 from ledger.models import Account
 from settlement.drafts import Heading, LineDraft, Workings
-from settlement.imem.rules.curtailment import KWH_PER_MWH, NEA, RateUsed
+from settlement.imem.rules.curtailment import NEA, RateUsed
 from settlement.imem.rules.market import Member
 from settlement.imem.rules.method import TradedDay
 from settlement.runs.rules import MANUAL

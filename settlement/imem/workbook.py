@@ -2,11 +2,11 @@
 
 from core.areas import Market
 from core.origins import Origins
+from core.units import KWH_PER_MWH
 from settlement.drafts import Workings
 from settlement.imem.grounds import data_of, generation_rates, hours_before
 from settlement.imem.hours import HEADINGS, contract_heading, meter_heading
 from settlement.imem.period_data import PeriodData
-from settlement.imem.rules.curtailment import KWH_PER_MWH
 from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, PORTFOLIO, Member
 from settlement.runs.workbook import MARKET_TOTAL, PeriodBook, recomputes_period
 from settlement.workbooks.formulas import Term, added, rounded, total, total_of_positive, whole_centavos

@@ -14,8 +14,8 @@ from typing import Any
 from django.db.models import Q
 
 from core.hours import days
+from core.units import KWH_PER_MWH
 from metering.models import Baseline, Meter, Price, Reading, Tariff
-from metering.selectors.rates import KWH_PER_MWH
 from settlement.eodps.inputs import awarded_hours
 from settlement.models import Document
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from core.money import ZERO, round_money
+from core.units import KWH_PER_MWH
 
-KWH_PER_MWH = 1000
 UTILITY = "utility"
 NEA = "nea"
 

@@ -9,10 +9,9 @@ from typing import Any
 
 from core.hours import HOURS, Slot
 from core.money import ZERO, round_price
+from core.units import KWH_PER_MWH
 from metering.rules.tariffs import Rate
 from settlement.wesm.rules.market import GENERATOR, NETWORK_PROVIDER, Member, TradedHour
-
-KWH_PER_MWH = 1000
 
 
 @dataclass
