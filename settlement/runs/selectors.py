@@ -8,6 +8,7 @@ from accounts.models import Participant
 from accounts.selectors import bars_at
 from core.areas import Market
 from core.hours import Period
+from core.models import Approval
 from settlement.models import Document
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Membership, Run, RunResult
@@ -37,6 +38,11 @@ def issued_runs(market: str, kind: str = Run.Kind.FINAL) -> QuerySet[Run]:
 
 def is_settled(market: str, period: Period) -> bool:
     return issued_runs(market).filter(market_period__name=str(period)).exists()
+
+
+def waiting(kind: str, period: Period) -> QuerySet[Approval]:
+    """Return the changes to a period's inputs that wait for a second officer."""
+    return Approval.objects.filter(kind=kind, state=Approval.State.WAITING, payload__period=str(period)).order_by("id")
 
 
 def statements_of(run: Run) -> QuerySet[Document]:

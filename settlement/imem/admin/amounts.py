@@ -8,8 +8,9 @@ from core.actions import Action, ReasonForm, offer
 from core.areas import Area
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
-from settlement.imem.selectors.periods import imem_periods, imported_amounts, waiting
+from settlement.imem.selectors.periods import imem_periods, imported_amounts
 from settlement.imem.services.amounts import OUR_METHOD, prepare_return
+from settlement.runs.selectors import waiting
 
 GO_BACK = Action(
     "return",

@@ -14,9 +14,9 @@ from settlement.imem.forms import EmailedForm, OrderForm
 from settlement.imem.pages.declarations import declarer_rows, receipt_context, receipt_download
 from settlement.imem.rules.market import generators_of
 from settlement.imem.selectors.declarers import declarations_due_at, readable_submissions
-from settlement.imem.selectors.periods import imem_periods, waiting
+from settlement.imem.selectors.periods import imem_periods
 from settlement.imem.services.entering import ORDER, enter_emailed, prepare_order
-from settlement.runs.selectors import is_settled
+from settlement.runs.selectors import is_settled, waiting
 
 
 @staff_page("periods/<int:pk>/declarations/", area=Area.BILLING)

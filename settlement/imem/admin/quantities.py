@@ -14,10 +14,11 @@ from settlement.imem.forms import EstimateForm
 from settlement.imem.pages.quantities import hours_context, hours_download
 from settlement.imem.rules.market import PORTFOLIO, Member
 from settlement.imem.selectors.completeness import ESTIMATE, price_coverage, proposals, quantity_coverage
-from settlement.imem.selectors.periods import imem_periods, waiting
+from settlement.imem.selectors.periods import imem_periods
 from settlement.imem.selectors.quantities import hours_of
 from settlement.imem.services.estimates import prepare_estimate
 from settlement.runs.models import MarketPeriod
+from settlement.runs.selectors import waiting
 
 
 @staff_page("periods/<int:pk>/quantities/", area=Area.METERING)

@@ -10,9 +10,10 @@ from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
 from settlement.imem import inputs
 from settlement.imem.forms import NeaRateForm
-from settlement.imem.selectors.periods import imem_periods, waiting
+from settlement.imem.selectors.periods import imem_periods
 from settlement.imem.selectors.rates import host_rates, nea_due_at, utility_due_at
 from settlement.imem.services.rates import NEA_RATE, prepare_nea_rate
+from settlement.runs.selectors import waiting
 
 
 @staff_page("periods/<int:pk>/generation-rates/", area=Area.BILLING)

@@ -14,8 +14,8 @@ from settlement.imem import inputs
 from settlement.imem.models import Allocation
 from settlement.imem.rules.estimates import Estimate, Proposal, propose
 from settlement.imem.rules.market import PORTFOLIO, Member
-from settlement.imem.selectors.periods import waiting
 from settlement.runs.coverage import hours_held
+from settlement.runs.selectors import waiting
 
 ESTIMATE = "imem_estimate"
 

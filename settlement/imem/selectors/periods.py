@@ -1,10 +1,9 @@
-"""The periods in which people have something to do, and the cases that wait for a second officer."""
+"""The periods in which people have something to do, and the amounts imported for one."""
 
 from django.db.models import QuerySet
 
 from core.areas import Market
 from core.hours import Period
-from core.models import Approval
 from settlement.imem.models import ImportedAmounts
 from settlement.runs.models import MarketPeriod
 from settlement.runs.selectors import issued_runs
@@ -17,10 +16,6 @@ def imem_periods() -> QuerySet[MarketPeriod]:
 def periods_before(kind: str) -> QuerySet[MarketPeriod]:
     """Return the periods whose statements of this kind are still to come."""
     return imem_periods().exclude(pk__in=issued_runs(Market.IMEM, kind).values("market_period"))
-
-
-def waiting(kind: str, period: Period) -> QuerySet[Approval]:
-    return Approval.objects.filter(kind=kind, state=Approval.State.WAITING, payload__period=str(period)).order_by("id")
 
 
 def imported_amounts(period: Period) -> ImportedAmounts | None:

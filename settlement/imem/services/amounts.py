@@ -12,8 +12,9 @@ from core.errors import RefusedError
 from core.locks import lock
 from core.models import Approval
 from settlement.imem.models import ImportedAmounts
-from settlement.imem.selectors.periods import imported_amounts, waiting
+from settlement.imem.selectors.periods import imported_amounts
 from settlement.runs.models import MarketPeriod
+from settlement.runs.selectors import waiting
 
 OUR_METHOD = "imem_our_method"
 

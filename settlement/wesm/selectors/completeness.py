@@ -9,6 +9,7 @@ from core.hours import Period, Slot, at, format_slots
 from core.models import Approval
 from metering.models import Cause
 from settlement.runs.coverage import hours_held
+from settlement.runs.selectors import waiting
 from settlement.wesm import inputs
 from settlement.wesm.models import Trading
 from settlement.wesm.rules.estimates import Proposal, propose
@@ -55,7 +56,7 @@ def proposals(member_id: int, period: Period, *, now: datetime) -> dict[Slot, Pr
 
 
 def waiting_estimates(period: Period) -> QuerySet[Approval]:
-    return Approval.objects.filter(kind=ESTIMATE, state=Approval.State.WAITING, payload__period=str(period))
+    return waiting(ESTIMATE, period)
 
 
 def _rows(period: Period, *, now: datetime) -> QuerySet[Trading]:
