@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cache, wraps
 from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from django.db import connections
 from django.db.models import BooleanField, Expression, F, Func, QuerySet, Value
@@ -23,7 +23,7 @@ class _Parameter(Expression):
         super().__init__()
         self.name = name
 
-    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         return "%s", [self]
 
 
@@ -36,10 +36,11 @@ def prepared(build: Callable[Given, QuerySet[Any, Row]]) -> Callable[Given, list
 
     @cache
     def compiled() -> tuple[QuerySet[Any, Row], Any, str, Sequence[Any]]:
-        stand_ins: Any = {name: _Parameter(name) for name in signature(build).parameters}
-        queryset = build(*(), **stand_ins)
+        stand_ins = {name: _Parameter(name) for name in signature(build).parameters}
+        queryset = cast("Callable[..., QuerySet[Any, Row]]", build)(**stand_ins)
         compiler = queryset.query.get_compiler(queryset.db)
-        return queryset, compiler, *compiler.as_sql()
+        sql, parameters = compiler.as_sql()
+        return queryset, compiler, sql, parameters
 
     @wraps(build)
     def rows(*args: Given.args, **values: Given.kwargs) -> list[Row]:
