@@ -9,7 +9,7 @@ from accounts.models import User
 from core.areas import Area
 from core.deadlines import ToDo, for_participants, for_staff_by_survey
 from settlement.imem import inputs
-from settlement.imem.pages import status_of
+from settlement.imem.pages.declarations import status_of
 from settlement.imem.rules.contracts import ContractBasis
 from settlement.imem.selectors.declarers import period_being_declared, standings
 from settlement.imem.selectors.periods import periods_before
