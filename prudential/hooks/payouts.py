@@ -32,15 +32,11 @@ from prudential.services.payouts import cue
 from settlement.debts.rules import REVERSAL
 from settlement.models import Document
 from settlement.runs.models import MarketPeriod, Run
-from settlement.runs.selectors import issued_runs
+from settlement.runs.selectors import issued_runs, monthly_markets
 from settlement.runs.services.issuing import run_issued
+from settlement.runs.views.periods import is_settled_monthly
 
-
-def _is_settled_monthly(participant: Participant | None) -> bool:
-    return participant is not None and any(market != Market.EODPS for market in participant.markets)
-
-
-menu.register(menu.Entry(77, "Payouts", "payouts", lambda user: _is_settled_monthly(user.participant)))
+menu.register(menu.Entry(77, "Payouts", "payouts", is_settled_monthly))
 
 
 @receiver(run_issued)
@@ -104,7 +100,7 @@ def _overpayments(now: datetime) -> Iterator[ToDo]:
 @for_participants
 def _missing_account(user: User, now: datetime) -> Iterator[ToDo]:
     payable = statements_payable_to(user.participant_id).filter(participant__bank_accounts=None)
-    if _is_settled_monthly(user.participant) and payable.exists():
+    if monthly_markets(user.participant) and payable.exists():
         detail = "Money is payable to you, and we cannot send it without one."
         yield ToDo("Give us your bank account", reverse("payouts"), Area.COLLECTIONS, detail=detail)
 
@@ -125,13 +121,13 @@ def _period_card(request: SignedInRequest, market_period: MarketPeriod) -> dict[
 
 @fills("account", "payouts/account_card.html", place=30)
 def _account_card(request: SignedInRequest, participant: Participant) -> dict[str, Any] | None:
-    claims = claims_of(participant) if _is_settled_monthly(participant) else None
+    claims = claims_of(participant) if monthly_markets(participant) else None
     return {"claims": claims} if claims and claims.rows else None
 
 
 @fills("participant", "payouts/participant_card.html", place=57)
 def _participant_card(request: SignedInRequest, participant: Participant) -> dict[str, Any] | None:
-    if not _is_settled_monthly(participant):
+    if not monthly_markets(participant):
         return None
     return {
         "participant": participant,

@@ -12,13 +12,10 @@ from prudential.models import Suspension
 from prudential.selectors.calls import OpenCall
 from prudential.selectors.collection import collected
 from prudential.selectors.exposure import exposure_of
-from prudential.selectors.standing import MONTHLY_MARKETS, Standing, standing_of
+from prudential.selectors.standing import Standing, standing_of
 from settlement.debts.interest import Accrual
 from settlement.models import Document
-
-
-def monthly_markets(participant: Participant | None) -> list[str]:
-    return [market for market in MONTHLY_MARKETS if participant and market in participant.markets]
+from settlement.runs.selectors import monthly_markets
 
 
 def is_monthly_member(user: User) -> bool:

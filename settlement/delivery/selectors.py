@@ -5,19 +5,19 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts.models import Participant, User
-from core.areas import Market
 from core.bookmarks import Backlog
 from core.models import Mail
 from settlement.delivery.models import Activity, EmailOrder, Passphrase, PublicKey, Server
 from settlement.delivery.sealing import seal_id
 from settlement.models import Document
+from settlement.runs.selectors import monthly_markets
 
 DELIVERED_KINDS = (Document.Kind.PRELIMINARY, Document.Kind.FINAL)
 SILENT_FOR = timedelta(minutes=3)
 
 
 def gets_deliveries(participant: Participant | None) -> bool:
-    return participant is not None and any(market != Market.EODPS for market in participant.markets)
+    return bool(monthly_markets(participant))
 
 
 def active_keys() -> QuerySet[PublicKey]:

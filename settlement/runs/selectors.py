@@ -55,8 +55,8 @@ def run_of(statement: Document) -> Run:
     return Run.objects.select_related("market_period").get(pk=statement.basis["run"])
 
 
-def monthly_markets(participant: Participant) -> list[Market]:
-    return [market for market in Market if market in CALCULATORS and market in participant.markets]
+def monthly_markets(participant: Participant | None) -> list[Market]:
+    return [market for market in Market if participant and market in CALCULATORS and market in participant.markets]
 
 
 def unsettled_periods() -> QuerySet[MarketPeriod]:

@@ -16,7 +16,7 @@ from settlement.runs.steps import overviews
 
 
 def is_settled_monthly(user: User) -> bool:
-    return user.participant is not None and bool(monthly_markets(user.participant))
+    return bool(monthly_markets(user.participant))
 
 
 @portal_page(is_settled_monthly)
