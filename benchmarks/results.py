@@ -35,6 +35,7 @@ class Comparison:
     faster_by: float | None = None
     under_megabytes: int | None = None
     grows: bool = True
+    shortcomings: tuple[str, ...] = ()  # targets other than time and memory that the job found missed
 
     @property
     def ratio(self) -> float:
@@ -42,6 +43,7 @@ class Comparison:
 
     def misses(self, usual: "Comparison | None") -> Iterator[str]:
         """Name each target that is missed. `usual` is the same job at the usual size."""
+        yield from self.shortcomings
         if self.at_most and self.ratio > self.at_most:
             yield f"over {self.at_most:g} times the baseline"
         if self.faster_by and self.ratio > 1 / self.faster_by:

@@ -54,8 +54,10 @@ def run(participants: int, folder: Path) -> Iterator[Comparison]:
         baseline = _rush(idling, moments)
         site.set_clock(CUT_OFF_AT - MARGIN - RUSH)
         product = _rush(bidding, moments)
-    yield Comparison(f"{len(bidders)} bids in 10 s, 95th percentile", product, baseline, at_most=3, grows=False)
-    _check(wanted, receipts=product.value)
+    late = _check(wanted, receipts=product.value)
+    title = f"{len(bidders)} bids in 10 s (none lost, {late or 'none'} late), 95th percentile"
+    shortcomings = ("bids sent in time were late",) if late else ()
+    yield Comparison(title, product, baseline, at_most=3, grows=False, shortcomings=shortcomings)
 
 
 def _traders(bidders: Sequence[Participant]) -> list[User]:
@@ -92,13 +94,19 @@ def _rush(visits: Sequence[Visit], moments: Sequence[float]) -> Cost:
     return Cost(quantiles(seconds, n=20)[-1], value=pages)
 
 
-def _check(wanted: dict[int, list[BidHour]], *, receipts: Sequence[str]) -> None:
+def _check(wanted: dict[int, list[BidHour]], *, receipts: Sequence[str]) -> int:
+    """Return how many bids the server reached only after the cut-off. The auction must count all the others."""
     rushed = list(Bid.objects.filter(received_at__gte=CUT_OFF_AT - MARGIN - RUSH).order_by("participant"))
     expect(len(rushed), len(wanted), what="Bids on record")
-    expect(sum(bid.verdict != Verdict.ACCEPTED for bid in rushed), 0, what="Bids that were late or refused")
     unshown = sum(str(bid.receipt) not in page for bid, page in zip(rushed, receipts, strict=True))
     expect(unshown, 0, what="Receipts not shown")
+    on_time = {bid.participant_id for bid in rushed if bid.received_at <= CUT_OFF_AT}
+    misjudged = sum(
+        bid.verdict != (Verdict.ACCEPTED if bid.participant_id in on_time else Verdict.LATE) for bid in rushed
+    )
+    expect(misjudged, 0, what="Verdicts that do not follow from the time of receipt")
     clear_auction(delivery_date=DELIVERY, now=CUT_OFF_AT)
-    counted = set(Outcome.objects.values_list("participant", "hour", "bid_price", "kw"))
-    sent = {(pk, *each) for pk, hours in wanted.items() for each in hours}
+    counted = set(Outcome.objects.filter(bid__in=rushed).values_list("participant", "hour", "bid_price", "kw"))
+    sent = {(pk, *each) for pk in on_time for each in wanted[pk]}
     expect(len(counted ^ sent), 0, what="Hours that the auction did not get as they were typed")
+    return len(rushed) - len(on_time)

@@ -12,7 +12,8 @@ from http.cookies import SimpleCookie
 from pathlib import Path
 from urllib.parse import urlencode
 
-from django.test import Client
+from django.conf import settings
+from django.test import Client, override_settings
 
 from accounts.models import User
 from benchmarks.results import expect
@@ -41,8 +42,8 @@ def serving(folder: Path, *, now: datetime) -> Iterator[Site]:
         with listen(bind=HOST, port=0) as listener:
             site = Site(listener.getsockname()[1], folder / "lead")
             site.set_clock(now)
-            settings = {"DJANGO_SETTINGS_MODULE": "benchmarks.site.settings", LEAD_FILE: str(site.lead_file)}
-            supervisor.start(replace(web_program(listener), env={**os.environ, **settings}))
+            ours = {"DJANGO_SETTINGS_MODULE": "benchmarks.site.settings", LEAD_FILE: str(site.lead_file)}
+            supervisor.start(replace(web_program(listener), env={**os.environ, **ours}))
         yield site
 
 
@@ -51,7 +52,9 @@ class Browser:
 
     def __init__(self, site: Site, user: User) -> None:
         client = Client()
-        client.force_login(user)
+        # Such a session is never renewed. A renewal is a write, and would fall on whichever rush came first.
+        with override_settings(SESSION_LIFE=settings.SESSION_IDLE):
+            client.force_login(user)
         self.site, self.cookies = site, SimpleCookie(client.cookies)
 
     def visit(self, address: str, form: dict[str, str] | None = None) -> str:
