@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,9 @@ SIZES = (NATIONAL,)
 SAMPLE = 20
 FOR_WORKERS = 40
 TO_WARM_UP = 2
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.1
 PATIENCE_SECONDS = 900
+GRACE_SECONDS = 10
 
 
 def run(participants: int, folder: Path) -> Iterator[Comparison]:
@@ -151,3 +152,6 @@ def _worker() -> Iterator[None]:
             yield
         finally:
             process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(GRACE_SECONDS)
+            process.kill()

@@ -55,6 +55,21 @@ def test_the_projection_takes_off_allocations_and_credit_and_waits_for_a_price()
     assert cover_of(member, now=moment("2026-05-27 09:00")).projected == 744_000 - 44_000
 
 
+def test_the_projection_follows_an_allocation_from_day_to_day_until_it_ends():
+    gen, member = make_member("GEN", "generator"), make_member("DUA")
+    set_rate("imem_fee_php_per_mwh", 0)
+    allocation = ("GEN", "DUA", "2026-05-01", "2026-05-27", 1, -1)
+    load_rows(
+        "allocations", "generator,customer,from,to,generator_mw,customer_mw", [allocation], now=moment("2026-05-01")
+    )
+
+    for day in (27, 28):
+        load_first_day({gen: 3, member: -3}, f"2026-05-{day + 1} 08:00", day=f"2026-05-{day}")
+
+    projection = member.projections.get()
+    assert (projection.hours_loaded, projection.amount_so_far) == (48, -24 * (2 + 3) * 1000)
+
+
 def test_a_replay_projects_nothing(settings):
     settings.THROWAWAY = True
     set_rate("imem_fee_php_per_mwh", 10)

@@ -13,6 +13,7 @@ from operations.replay.results import gpi as gpi_results
 from settlement.runs.calculators import CALCULATORS
 from settlement.runs.models import MarketPeriod, Run
 from settlement.runs.services.preparing import repeat_run
+from settlement.wesm import price_index
 from settlement.wesm.calculator import all_there_is
 from settlement.wesm.selectors.gpi import index_so_far
 from settlement.wesm.services.resources import map_resources
@@ -28,7 +29,7 @@ def gaps(period):
     return CALCULATORS["WESM"].gaps(MarketPeriod.objects.get(name=str(period)), now=NOW)
 
 
-def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(client, officer, set_clock):
+def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(client, officer, set_clock, monkeypatch):
     gen, dua, _ = contract_market()
     load_rates()
     designate(("GEN", DAY, 10, "2.5", "yes"), ("GEN", DAY, 11, 7, "no"), ("gen", DAY, 12, "0.0001", "yes"))
@@ -49,7 +50,11 @@ def test_units_that_complied_are_paid_and_customers_bear_it_by_their_energy(clie
     }
     assert "Must-run resource 01STRANGER_G01 has no owner, so its 1 MWh are not paid." in run.warnings
     assert list(next(gpi_results.tables(NOW)).rows) == [("2026-06", each, 1600) for each in HOURS]
-    hourly = CALCULATORS["WESM"].hours(JUNE, run.basis, gen.pk).records()
+    with monkeypatch.context() as patched:
+        patched.delattr(price_index, "work_out")  # a statement's hours take the index that its run stored
+        hourly = CALCULATORS["WESM"].hours(JUNE, run.basis, gen.pk).records()
+    rerun_basis = CALCULATORS["WESM"].gather(run.market_period, all_there_is(NOW), final=run.basis)
+    assert "must_run" not in CALCULATORS["WESM"].hours(JUNE, rerun_basis, gen.pk).records()[0]
     assert sum(row["must_run"] or 0 for row in hourly) == Decimal("4000.16")
 
     later = moment("2026-07-16")
