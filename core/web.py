@@ -52,9 +52,9 @@ def _one_line(name: str) -> str:
     return " ".join(name.replace("/", "-").split())
 
 
-def paginate(request: HttpRequest, rows: QuerySet[Any] | Sequence[Any]) -> Page:
+def paginate(request: HttpRequest, rows: QuerySet[Any] | Sequence[Any], *, size: int | None = None) -> Page:
     asked = request.GET.get("page")
-    return CappedPaginator(rows, PAGE_SIZE, asked=asked).get_page(asked)
+    return CappedPaginator(rows, size or PAGE_SIZE, asked=asked).get_page(asked)
 
 
 def date_from(text: str | None, *, default: date | None = None) -> date:

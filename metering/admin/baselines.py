@@ -24,6 +24,7 @@ from metering.selectors.readings import Baselines
 from metering.services.baselines import Load, save_baseline
 
 MOST_KW = 10**9
+CUSTOMERS_A_PAGE = 25  # each takes 24 rows to sum up
 
 
 class BaselineForm(HourGridForm):
@@ -44,7 +45,7 @@ class BaselineForm(HourGridForm):
 
 @staff_page("baselines/", area=Area.METERING, menu=(30, "Baselines"))
 def baselines(request: SignedInRequest) -> HttpResponse:
-    now, page = clock.now(), paginate(request, metered_customers())
+    now, page = clock.now(), paginate(request, metered_customers(), size=CUSTOMERS_A_PAGE)
     filed = Baselines.of([customer.pk for customer in page], as_of=now)
     rows = [(customer, filed.summary(customer.pk, local_date(now))) for customer in page]
     return render_staff(request, "metering/baselines.html", title="Baselines", page=page, rows=rows)

@@ -107,6 +107,7 @@ class Activity(models.Model):
     class Meta:
         verbose_name = "delivery or download"
         verbose_name_plural = "deliveries and downloads"
+        indexes = [models.Index(name="deliveries_by_time", fields=["at", "id"])]
         triggers = [append_only()]
 
     def __str__(self) -> str:
