@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from accounts.models import Participant, User
 from core.bookmarks import Backlog
@@ -61,5 +62,7 @@ def log_for(user: User) -> QuerySet[Activity]:
     """Return the log that a user may read, newest first. An email says whether it is still queued or was refused."""
     mail = Mail.objects.filter(attachment=OuterRef("attachment"))
     rows = Activity.objects.select_related("participant", "by", "key").order_by("-at", "-id")
-    rows = rows.annotate(is_queued=Exists(mail.filter(sent_at=None)), is_refused=Exists(mail.filter(refused=True)))
+    # For an EXISTS, PostgreSQL would read the whole outbox once rather than look up a page's rows.
+    refused = Coalesce(mail.filter(refused=True).values("refused")[:1], False)
+    rows = rows.annotate(is_queued=Exists(mail.filter(sent_at=None)), is_refused=refused)
     return rows if user.is_staff else rows.filter(participant=user.participant_id)
