@@ -29,11 +29,11 @@ from settlement.models import Document, Line
 
 DUTY = "eodps_daily_bills"
 METERED_AT, BILLED_AT = at(DELIVERY + DAY, 2), at(DELIVERY + DAY, 8)
+IS_AWARD = "reason = 'awarded'"
 READS = (
-    "SELECT participant_id, delivery_date, hour, kw, day_ahead_price FROM bidding_outcome "
-    "WHERE delivery_date = %s AND reason = 'awarded'",
-    "SELECT participant_id, date, hour, meter, kwh FROM metering_reading WHERE date = %s",
-    "SELECT grid_id, date, hour, php_per_mwh FROM metering_price WHERE date = %s",
+    f"SELECT participant_id, hour, kw, day_ahead_price FROM bidding_outcome WHERE delivery_date = %s AND {IS_AWARD}",
+    "SELECT participant_id, hour, meter, kwh FROM metering_reading WHERE date = %s",
+    "SELECT grid_id, hour, php_per_mwh FROM metering_price WHERE date = %s",
 )
 
 

@@ -1,13 +1,13 @@
 """The lines that a statement of account shows apart: what a customer owes to others, and a utility is owed."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.db.models import Max
 
-from accounts.models import Participant
+from accounts.models import Agreement, Participant
 from bidding.selectors.awards import awards
 from core.areas import Market
 from core.hours import Period, days
@@ -38,13 +38,15 @@ HEADINGS = (
 Applied = list[tuple[ChargeRate, Stretch]]
 
 
-def owed_by(customer: Participant, period: Period) -> list[LineDraft]:
-    """Work out a customer's charges on the bills and memos of a period, each day at its own rate."""
-    if not (rates := rates_for(customer)):
-        return []
-    usage = _usage(customer, period)
+def owed_by(rates_by_customer: Mapping[int, Sequence[ChargeRate]], period: Period) -> dict[int, list[LineDraft]]:
+    """Work out some customers' charges on the bills and memos of a period, each day at its own rate."""
+    usages = _usages([pk for pk, rates in rates_by_customer.items() if rates], period)
+    return {pk: _charges(rates_by_customer[pk], usage) for pk, usage in usages}
+
+
+def _charges(rates: Sequence[ChargeRate], usage: Usage) -> list[LineDraft]:
     lines: list[LineDraft] = []
-    for kind in Kind:
+    for kind in (each for each in Kind if any(rate.kind == each for rate in rates)):
         dates_of = defaultdict(list)
         for day in usage.dates:
             if rate := in_force(rates, kind, day):
@@ -89,36 +91,44 @@ def pays_its_host(customer: Participant) -> bool:
     return any(rate.kind in UTILITY_KINDS for rate in rates_for(customer))
 
 
-def unrated_remarks(customer: Participant, period: Period) -> list[str]:
+def unrated_remarks(customer: Participant, rates: Sequence[ChargeRate], period: Period) -> list[str]:
     """Unknown is not zero, but another's charge cannot hold this statement: say that it is left out."""
-    if not customer.host or in_force(rates_for(customer), Kind.WHEELING, period.last_date):
+    if not customer.host or in_force(rates, Kind.WHEELING, period.last_date):
         return []
     return [f"No wheeling rate of {customer.host.name} is on record, so that charge is not shown here (IRR 17d)."]
 
 
-def _usage(customer: Participant, period: Period) -> Usage:
+def _usages(customer_ids: Collection[int], period: Period) -> Iterator[tuple[int, Usage]]:
     dates = list(days(period.first_date, period.last_date))
-    bills = purchases(period).filter(participant=customer).defer("hourly")
-    contracted: dict[date, Decimal] = defaultdict(Decimal)
-    lines = Line.objects.filter(document__in=bills, code__in=CONTRACTED_SIGNS)
-    for day, code, kwh in lines.values_list("document__last_date", "code", "kwh"):
-        contracted[day] += CONTRACTED_SIGNS[code] * (kwh or ZERO)
-    won = awards().filter(participant=customer, delivery_date__range=(dates[0], dates[-1]))
-    agreements = list(customer.agreements.all())
-    return Usage(
-        drawn_kwh=kwh_by_date(bills),
-        contracted_kwh=contracted,
-        highest_award_kw=won.aggregate(kw=Max("kw", default=ZERO))["kw"],
-        served_dates=[
+    bought = purchases(period).filter(participant__in=customer_ids)
+    bills, agreements = defaultdict(list), defaultdict(list)
+    for bill in bought.only("participant", "kwh", "first_date", "last_date", "corrects"):
+        bills[bill.participant_id].append(bill)
+    for agreement in Agreement.objects.filter(participant__in=customer_ids):
+        agreements[agreement.participant_id].append(agreement)
+    contracted: dict[int, dict[date, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    lines = Line.objects.filter(document__in=bought, code__in=CONTRACTED_SIGNS)
+    for pk, day, code, kwh in lines.values_list("document__participant", "document__last_date", "code", "kwh"):
+        contracted[pk][day] += CONTRACTED_SIGNS[code] * (kwh or ZERO)
+    won = awards().filter(participant__in=customer_ids, delivery_date__range=(dates[0], dates[-1]))
+    highest_kw = dict(won.values_list("participant").annotate(Max("kw")))
+    for pk in customer_ids:
+        served = [
             day
             for day in dates
             if any(
                 each.from_date <= day <= each.to_date and day < (each.terminated_from or date.max)
-                for each in agreements
+                for each in agreements[pk]
             )
-        ],
-        period_days=len(dates),
-    )
+        ]
+        usage = Usage(
+            drawn_kwh=kwh_by_date(bills[pk]),
+            contracted_kwh=contracted[pk],
+            highest_award_kw=highest_kw.get(pk, ZERO),
+            served_dates=served,
+            period_days=len(dates),
+        )
+        yield pk, usage
 
 
 def _lines(kind: Kind, payee: str, applied: Applied, *, period_days: int) -> Iterator[LineDraft]:

@@ -1,6 +1,6 @@
 """Which rate applies to whom, and when."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 
 from django.db.models import Q, QuerySet
@@ -18,7 +18,12 @@ def rates() -> QuerySet[ChargeRate]:
 
 
 def rates_for(customer: Participant) -> list[ChargeRate]:
-    return [rate for rate in rates().filter(Q(customer=None) | Q(customer=customer)) if rate.covers(customer)]
+    return rates_of([customer])[customer.pk]
+
+
+def rates_of(customers: Collection[Participant]) -> dict[int, list[ChargeRate]]:
+    found = list(rates().filter(Q(customer=None) | Q(customer__in=customers)))
+    return {customer.pk: [rate for rate in found if rate.covers(customer)] for customer in customers}
 
 
 def rates_owed_to(utility: Participant) -> QuerySet[ChargeRate]:

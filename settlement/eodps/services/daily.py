@@ -6,6 +6,7 @@ from datetime import date, datetime
 from django.db import transaction
 
 from core.areas import Market
+from core.batches import batches
 from core.hours import Period, at, format_hours
 from core.locks import lock
 from core.money import ZERO, format_quantity
@@ -17,7 +18,9 @@ from settlement.eodps.rules.bills import daily_charges
 from settlement.eodps.rules.draw import Use
 from settlement.eodps.services.funding import awarded_customers, funding_of
 from settlement.models import Document
-from settlement.services.documents import issue
+from settlement.services.documents import issue_many
+
+BILLS_AT_ONCE = 250
 
 
 def lock_billing() -> None:
@@ -33,23 +36,25 @@ def issue_daily_bills(day: date, *, now: datetime) -> list[str]:
     customers = list(awarded_customers(day).exclude(pk__in=billed))
     if not customers:
         return []
-    inputs = BillingInputs(customers, day, day, as_of=now)
+    with_term = set(TermContract.objects.in_force(str(Period.of(day))).values_list("participant", flat=True))
     # Judged afresh as of 00:00, so that money which arrived in time counts even if the bank's file came later.
     fundings = funding_of([customer.pk for customer in customers], day, as_of=at(day))
-    with_term = set(TermContract.objects.in_force(str(Period.of(day))).values_list("participant", flat=True))
     holds = []
-    for customer in customers:
-        funding = fundings[customer.pk]
-        try:
-            draft = draft_daily_bill(
-                inputs.day(customer, day), funded=funding.is_funded, has_term_contract=customer.pk in with_term
-            )
-        except Held as held:
-            holds += [f"{customer}: {reason}." for reason in held.reasons]
-            continue
-        if not funding.is_funded:
-            draft = replace(draft, remarks=[f"Unfunded day: at 00:00 the account had {funding}.", *draft.remarks])
-        issue(draft, now=now)
+    for batch in batches(customers, BILLS_AT_ONCE):
+        inputs, drafts = BillingInputs(batch, day, day, as_of=now), []
+        for customer in batch:
+            funding = fundings[customer.pk]
+            try:
+                draft = draft_daily_bill(
+                    inputs.day(customer, day), funded=funding.is_funded, has_term_contract=customer.pk in with_term
+                )
+            except Held as held:
+                holds += [f"{customer}: {reason}." for reason in held.reasons]
+                continue
+            if not funding.is_funded:
+                draft = replace(draft, remarks=[f"Unfunded day: at 00:00 the account had {funding}.", *draft.remarks])
+            drafts.append(draft)
+        issue_many(drafts, now=now)
     return holds
 
 

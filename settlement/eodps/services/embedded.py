@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from itertools import chain
 
 from django.db.models import Q, QuerySet
 
@@ -15,7 +16,7 @@ from core.areas import Market
 from core.hours import Period
 from core.money import ZERO, format_quantity
 from settlement.drafts import Draft, Heading, LineDraft, Workings
-from settlement.eodps.services.rechecks import is_reconciled
+from settlement.eodps.services.rechecks import reconciled_among
 from settlement.hourly import gather_hours, kwh_by_date
 from settlement.models import Document, Line
 
@@ -59,7 +60,8 @@ def draft_embedded_summary(host: Participant, period: Period) -> Draft:
         if (line := _line(customer, own, period)).amount or line.kwh:
             lines.append(line)
     remarks = ["Nothing here is due from you. Leave these kWh out of your own bills to these customers (IRR 12b)."]
-    if interim := [customer.name for customer, own in by_customer.items() if still_interim(own)]:
+    unreconciled = {bill.participant_id for bill in still_interim(list(chain(*by_customer.values())))}
+    if interim := [customer.name for customer in by_customer if customer.pk in unreconciled]:
         remarks.append(f"Partly from a check meter or an estimate, and so interim (IRR 11b): {', '.join(interim)}.")
     return Draft(
         key=f"eodps:embedded:{host.pk}:{period}",
@@ -79,13 +81,12 @@ def draft_embedded_summary(host: Participant, period: Period) -> Draft:
 
 def still_interim(documents: Collection[Document]) -> list[Document]:
     """Return the interim bills that these documents leave unreconciled. A memo that is not among them comes later."""
-    ids = [each.pk for each in documents]
-    return [
-        each
-        for each in documents
-        if each.is_interim
-        and (not is_reconciled(each) or each.memos.filter(basis__recomputed=True).exclude(pk__in=ids))
-    ]
+    if not (interim := [each for each in documents if each.is_interim]):
+        return []
+    ids = {each.pk for each in documents}
+    memos = Document.objects.filter(corrects__in=interim, basis__recomputed=True).values_list("pk", "corrects")
+    settled = reconciled_among(interim) - {bill_id for pk, bill_id in memos if pk not in ids}
+    return [each for each in interim if each.pk not in settled]
 
 
 def _line(customer: Participant, documents: Collection[Document], period: Period) -> LineDraft:

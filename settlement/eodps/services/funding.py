@@ -10,7 +10,7 @@ from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 from django.urls import reverse
 
 from accounts.models import Participant
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify_many
 from bidding.selectors.awards import awards
 from core.areas import Market
 from core.hours import at, format_day
@@ -93,43 +93,47 @@ def _funding(credit: Decimal, costs: dict[date, Decimal], day: date) -> Funding:
 
 def warn_of_shortfalls(day: date, *, now: datetime) -> None:
     """When awards are published, tell each winner whose account does not cover them yet."""
-    for customer, funding in _short(day, as_of=now):
-        shortfall = funding.shortfall
-        notify(
-            customer,
-            kind="funding_warning",
-            key=f"funding_warning:{customer.pk}:{day}",
-            subject=f"Pay {format_peso(shortfall)} before {format_day(day)} to fund your award",
-            body=(
-                f"Your account does not cover your award for {format_day(day)}: it has {funding}.\n\n"
-                f"If {format_peso(shortfall)} has not arrived by 00:00 of that day, what you draw is billed at no less "
-                "than the applicable rate plus 10%. Bills issued before then can change the amount needed."
-            ),
-            clause="E-ODPS IRR 2i",
-            link=reverse("account"),
-            amount=-shortfall,
-            due_at=at(day),
-            now=now,
-        )
+    notify_many((_warning(customer, funding, day) for customer, funding in _short(day, as_of=now)), now=now)
+
+
+def _warning(customer: Participant, funding: Funding, day: date) -> NoticeDraft:
+    shortfall = funding.shortfall
+    return NoticeDraft(
+        customer,
+        kind="funding_warning",
+        key=f"funding_warning:{customer.pk}:{day}",
+        subject=f"Pay {format_peso(shortfall)} before {format_day(day)} to fund your award",
+        body=(
+            f"Your account does not cover your award for {format_day(day)}: it has {funding}.\n\n"
+            f"If {format_peso(shortfall)} has not arrived by 00:00 of that day, what you draw is billed at no less "
+            "than the applicable rate plus 10%. Bills issued before then can change the amount needed."
+        ),
+        clause="E-ODPS IRR 2i",
+        link=reverse("account"),
+        amount=-shortfall,
+        due_at=at(day),
+    )
 
 
 def announce_unfunded(day: date, *, now: datetime) -> None:
     """At 00:00, tell each winner whose day is unfunded, so that it can choose to run its own plant instead."""
-    for customer, funding in _short(day, as_of=at(day)):
-        notify(
-            customer,
-            kind="unfunded",
-            key=f"unfunded:{customer.pk}:{day}",
-            subject=f"Your award for {format_day(day)} is unfunded",
-            body=(
-                f"At 00:00 your account had {funding}.\n\n"
-                "The contract cost is still due, and what you draw that day is billed at no less than the applicable "
-                "rate plus 10%. You may go on bidding."
-            ),
-            clause="E-ODPS IRR 2i",
-            link=reverse("account"),
-            now=now,
-        )
+    notify_many((_unfunded(customer, funding, day) for customer, funding in _short(day, as_of=at(day))), now=now)
+
+
+def _unfunded(customer: Participant, funding: Funding, day: date) -> NoticeDraft:
+    return NoticeDraft(
+        customer,
+        kind="unfunded",
+        key=f"unfunded:{customer.pk}:{day}",
+        subject=f"Your award for {format_day(day)} is unfunded",
+        body=(
+            f"At 00:00 your account had {funding}.\n\n"
+            "The contract cost is still due, and what you draw that day is billed at no less than the applicable "
+            "rate plus 10%. You may go on bidding."
+        ),
+        clause="E-ODPS IRR 2i",
+        link=reverse("account"),
+    )
 
 
 def _short(day: date, *, as_of: datetime) -> list[tuple[Participant, Funding]]:

@@ -1,10 +1,11 @@
 """Checking an issued bill against inputs that came after it. A difference becomes a memo (IRR 11b, 14c)."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from django.db import transaction
@@ -12,16 +13,17 @@ from django.db.models import Q, QuerySet
 
 from accounts.models import Participant, User
 from core import approval, workflow
+from core.batches import batches
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import Period
-from core.models import Approval
+from core.models import Approval, HistoryItem
 from core.money import ZERO, format_peso, format_quantity
 from metering.models import Meter
 from settlement.drafts import Draft, Held, LineDraft, Workings, total_of
 from settlement.eodps.inputs import BillingInputs
 from settlement.eodps.lines import LINES
-from settlement.eodps.services.daily import draft_daily_bill, lock_billing
+from settlement.eodps.services.daily import BILLS_AT_ONCE, draft_daily_bill, lock_billing
 from settlement.eodps.services.term_bills import draft_term_bill
 from settlement.models import Document, Line
 from settlement.services.memos import Ground, memo_requests, prepare_memo, waiting_memos
@@ -44,9 +46,10 @@ def recheck_dates(
     bills = Document.objects.filter(kind__in=RECHECKED_KINDS, first_date__lte=last_date, last_date__gte=first_date)
     if participant:
         bills = bills.filter(participant=participant)
-    for bill in bills.select_related("participant__grid").defer("hourly").order_by("id"):
+    in_order = list(bills.select_related("participant__grid").defer("hourly", "letterhead").order_by("id"))
+    for bill, inputs in _worth_rechecking(in_order, now=now):
         try:
-            recheck(bill, reason=f"Recomputed after {cause}.", by=None, now=now)
+            recheck(bill, reason=f"Recomputed after {cause}.", by=None, now=now, inputs=inputs)
         except RefusedError as refusal:
             _withdraw(_waiting_memos(bill), now=now)
             last = workflow.history(bill).filter(action__in=(UNCORRECTED, APPLIED)).last()
@@ -54,8 +57,52 @@ def recheck_dates(
                 workflow.record(bill, UNCORRECTED, by=None, now=now, note=str(refusal))
 
 
+def _worth_rechecking(bills: Sequence[Document], *, now: datetime) -> Iterator[tuple[Document, BillingInputs | None]]:
+    """Read a day's inputs once, and pass over each daily bill that has no case open and comes out as it was issued."""
+    for (kind, day), alike in groupby(bills, key=lambda bill: (bill.kind, bill.first_date)):
+        if kind == Document.Kind.TERM:
+            yield from ((bill, None) for bill in alike)
+            continue
+        for batch in batches(alike, BILLS_AT_ONCE):
+            inputs = BillingInputs([bill.participant for bill in batch], day, day, as_of=now)
+            with_past, lines = _with_a_past(batch), defaultdict(list)
+            for line in Line.objects.filter(document__in=batch).only("document", "code", "amount", "kwh"):
+                lines[line.document_id].append(line)
+            for bill in batch:
+                if bill.pk in with_past or not _is_as_issued(bill, lines[bill.pk], inputs, now=now):
+                    yield bill, inputs
+
+
+def _with_a_past(bills: Collection[Document]) -> set[int]:
+    """Return the keys of the bills on which a memo was ever prepared, or a correction could not be made."""
+    memos = Approval.objects.filter(kind="memo", payload__document__in=[bill.pk for bill in bills])
+    return {*memos.values_list("payload__document", flat=True), *_with_history(bills, UNCORRECTED)}
+
+
+def _with_history(bills: Iterable[Document], action: str) -> set[int]:
+    keys = {workflow.subject_key(bill): bill.pk for bill in bills}
+    items = HistoryItem.objects.filter(subject__in=keys, action=action)
+    return {keys[subject] for subject in items.values_list("subject", flat=True)}
+
+
+def _is_as_issued(bill: Document, lines: Iterable[Line], inputs: BillingInputs, *, now: datetime) -> bool:
+    try:
+        fresh = _redraft(bill, inputs, now=now)
+    except Held:
+        return False
+    return (fresh.kwh, fresh.is_interim) == (bill.kwh, bill.is_interim) and not _differences(lines, fresh.lines)
+
+
 @transaction.atomic
-def recheck(bill: Document, *, reason: str, by: User | None, now: datetime, ground: str = "") -> Approval | None:
+def recheck(
+    bill: Document,
+    *,
+    reason: str,
+    by: User | None,
+    now: datetime,
+    ground: str = "",
+    inputs: BillingInputs | None = None,
+) -> Approval | None:
     """Work a bill out again on today's inputs, and prepare a memo for whatever differs from all billed so far.
 
     The funding check and the term contract stay as they were on the day. Memos that officers wrote by hand are left
@@ -64,7 +111,7 @@ def recheck(bill: Document, *, reason: str, by: User | None, now: datetime, grou
     lock_billing()
     waiting = _waiting_memos(bill)
     try:
-        fresh = _redraft(bill, now=now)
+        fresh = _redraft(bill, inputs, now=now)
     except Held as held:
         raise RefusedError(f"The bill cannot be worked out again: {'; '.join(held.reasons)}.") from None
     so_far = [bill, *_recomputed_memos(bill)]
@@ -110,10 +157,12 @@ def recheck(bill: Document, *, reason: str, by: User | None, now: datetime, grou
 
 def is_reconciled(bill: Document) -> bool:
     """Say whether an interim bill has been set against the official meter for all of its hours."""
-    return (
-        _recomputed_memos(bill).filter(basis__is_interim=False).exists()
-        or workflow.history(bill).filter(action=RECONCILED).exists()
-    )
+    return bill.pk in reconciled_among([bill])
+
+
+def reconciled_among(bills: Collection[Document]) -> set[int]:
+    memos = Document.objects.filter(corrects__in=bills, basis__recomputed=True, basis__is_interim=False)
+    return {*memos.values_list("corrects", flat=True), *_with_history(bills, RECONCILED)}
 
 
 def _waiting_memos(bill: Document) -> list[Approval]:
@@ -151,12 +200,13 @@ def _recomputed_memos(bill: Document) -> QuerySet[Document]:
     return bill.memos.filter(basis__recomputed=True).defer("hourly").order_by("id")
 
 
-def _redraft(bill: Document, *, now: datetime) -> Draft:
+def _redraft(bill: Document, inputs: BillingInputs | None, *, now: datetime) -> Draft:
     customer, day = bill.participant, bill.first_date
     if bill.kind == Document.Kind.TERM:
         terms = {name: Decimal(value) for name, value in bill.basis.items()}
         return draft_term_bill(customer, Period.parse(bill.period), now=now, **terms)
-    return draft_daily_bill(BillingInputs([customer], day, day, as_of=now).day(customer, day), **bill.basis)
+    inputs = inputs or BillingInputs([customer], day, day, as_of=now)
+    return draft_daily_bill(inputs.day(customer, day), **bill.basis)
 
 
 def _differences(billed_lines: Iterable[Line], fresh_lines: Iterable[LineDraft]) -> list[LineDraft]:

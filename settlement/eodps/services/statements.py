@@ -9,25 +9,23 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from accounts.models import Agreement, Participant
-from accounts.notices import notify
+from accounts.notices import NoticeDraft, notify, notify_many
 from bidding.selectors.awards import awards
 from core.areas import Market
+from core.batches import batches
 from core.hours import Period, format_day, local_date
 from core.money import ZERO, format_peso
-from ledger.models import Account, Entry, Posting
-from ledger.selectors import balance, postings
+from ledger.models import Posting
 from ledger.services import lock_accounts
-from settlement.drafts import Draft, LineDraft
 from settlement.eodps.charges import lines as charges
 from settlement.eodps.models import TermContract
-from settlement.eodps.rules.bills import monthly_due_at
 from settlement.eodps.services.daily import lock_billing
-from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities, still_interim
-from settlement.models import Document, Line
-from settlement.selectors import latest_statement
-from settlement.services.documents import issue
+from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities
+from settlement.eodps.services.statement_drafts import draft_statements
+from settlement.models import Document
+from settlement.services.documents import issue, issue_many
 
-MONEY_ACCOUNTS = (Account.CASH, Account.SUSPENSE, Account.SECURITY)
+STATEMENTS_AT_ONCE = 100
 
 
 @transaction.atomic
@@ -40,11 +38,17 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
     # An entry dated back to a period that was never run goes on the next statement, not on one out of order.
     stated = Document.objects.filter(market=Market.EODPS, kind=Document.Kind.STATEMENT, period__gte=str(period))
     addressees = _addressees(period).exclude(pk__in=stated.values("participant")).select_related("host")
-    for participant in sorted(addressees, key=lambda each: each.is_utility):  # a utility's mirrors its customers'
+    customers: list[Participant] = []
+    utilities: list[Participant] = []
+    for participant in sorted(addressees, key=lambda each: each.is_utility):
         if waits_for := unbilled.get(participant.pk, []) + _held_customers(participant, unbilled):
             holds.append(f"{participant}: waits for {', '.join(waits_for)}.")
         else:
-            _announce(issue(_draft_statement(participant, period, now=now), now=now), now=now)
+            (utilities if participant.is_utility else customers).append(participant)
+    # A utility's statement mirrors its customers', so theirs are stored before it is drafted.
+    for batch in (*batches(customers, STATEMENTS_AT_ONCE), *batches(utilities, STATEMENTS_AT_ONCE)):
+        statements = issue_many(draft_statements(batch, period, now=now), now=now)
+        notify_many((_announcement(statement, now=now) for statement in statements), now=now)
     for host in host_utilities().exclude(pk__in=issued.filter(kind=Document.Kind.EMBEDDED).values("participant")):
         if waiting := [customer.code for customer in host.embedded.all() if customer.pk in unbilled]:
             holds.append(f"{host}: its summary waits for the bills of {', '.join(waiting)}.")
@@ -55,7 +59,7 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
 
 def _held_customers(utility: Participant, unbilled: Collection[int]) -> list[str]:
     """Name the held statements whose charges a utility's own must show."""
-    held = utility.embedded.filter(pk__in=unbilled)
+    held = utility.embedded.filter(pk__in=unbilled) if utility.is_utility else ()
     return [f"the statement of {customer.code}" for customer in held if charges.pays_its_host(customer)]
 
 
@@ -95,70 +99,12 @@ def _addressees(period: Period) -> QuerySet[Participant]:
     )
 
 
-def _draft_statement(participant: Participant, period: Period, *, now: datetime) -> Draft:
-    """Gather every entry on the account, of this period or before, that no earlier statement reported."""
-    previous = latest_statement(participant, Market.EODPS)
-    reported = Line.objects.filter(document__participant=participant, entry=OuterRef("entry"))
-    unreported = postings(market=Market.EODPS).filter(
-        ~Exists(reported), participant=participant, entry__period__lte=str(period)
-    )
-    gathered = list(
-        unreported.select_related("entry").prefetch_related("entry__postings").order_by("entry__effective_at", "id")
-    )
-    bills = Document.objects.defer("hourly").filter(entry__in=[posting.entry_id for posting in gathered])
-    bill_of = {bill.entry_id: bill for bill in bills}
-    lines = sorted(
-        (_line(posting, bill_of.get(posting.entry_id)) for posting in gathered),
-        key=lambda line: line.day or period.last_date,
-    )
-    opening_balance = (previous.closing_balance if previous else None) or ZERO
-    interim = sorted(bill.number for bill in still_interim(bill_of.values()))
-    remarks = [f"Made on a check meter or an approved estimate, and so interim (IRR 11b): {', '.join(interim)}."]
-    kwh = sum((bill.kwh or ZERO for bill in bill_of.values()), ZERO)
-    return Draft(
-        key=f"eodps:statement:{participant.pk}:{period}",
-        market=Market.EODPS,
-        kind=Document.Kind.STATEMENT,
-        participant=participant,
-        period=period,
-        first_date=period.first_date,
-        last_date=period.last_date,
-        lines=[*lines, *charges.owed_by(participant, period), *charges.owed_to(participant, period)],
-        opening_balance=opening_balance,
-        due_at=monthly_due_at(period, issued_at=now),
-        kwh=kwh,
-        is_interim=bool(interim),
-        remarks=(remarks if interim else []) + (charges.unrated_remarks(participant, period) if kwh else []),
-        basis={"security": balance(participant, market=Market.EODPS, account=Account.SECURITY, at=now)},
-    )
-
-
-def _line(posting: Posting, bill: Document | None) -> LineDraft:
-    entry = posting.entry
-    return LineDraft(
-        code=entry.kind,
-        description=entry.description,
-        amount=posting.amount,
-        section=Line.Section.PAYMENTS if not bill and _moves_money(entry) else Line.Section.CHARGES,
-        day=bill.last_date if bill and not bill.corrects_id else local_date(entry.effective_at),
-        reference=entry.reference,
-        kwh=bill.kwh if bill else None,
-        entry_id=entry.pk,
-    )
-
-
-def _moves_money(entry: Entry) -> bool:
-    """Cash, security and transfers between participants are payments. Anything else, such as interest, is a charge."""
-    accounts = {posting.account for posting in entry.postings.all()}
-    return accounts == {Account.PARTICIPANT} or not accounts.isdisjoint(MONEY_ACCOUNTS)
-
-
-def _announce(statement: Document, *, now: datetime) -> None:
+def _announcement(statement: Document, *, now: datetime) -> NoticeDraft:
     closing = statement.closing_balance or ZERO
     standing = f"{format_peso(closing)} to your credit" if closing else "nothing due"
     if closing < 0:
         standing = f"{format_peso(-closing)} due from you by {format_day(local_date(statement.due_at or now))}"
-    notify(
+    return NoticeDraft(
         statement.participant,
         kind="statement",
         key=statement.key,
@@ -167,7 +113,6 @@ def _announce(statement: Document, *, now: datetime) -> None:
         clause="E-ODPS IRR 14",
         link=reverse("document", args=[statement.token]),
         amount=closing,
-        now=now,
     )
 
 
