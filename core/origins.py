@@ -30,7 +30,12 @@ class Origins:
     """Names places in some uploads, whose names are read in one query."""
 
     def __init__(self, upload_ids: Iterable[int | None]) -> None:
-        self._names = dict(Upload.objects.filter(pk__in=set(filter(None, upload_ids))).values_list("pk", "name"))
+        uploads = Upload.objects.filter(pk__in=set(filter(None, upload_ids)))
+        self._names: dict[int | None, str] = dict(uploads.values_list("pk", "name"))
+
+    def at(self, upload_id: int | None, row: int | None) -> str:
+        name = self._names.get(upload_id)
+        return NO_FILE if name is None else f"{name}, row {row}" if row else name
 
     def of(self, places: Iterable[Place]) -> str:
         rows = defaultdict(list)

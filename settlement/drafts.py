@@ -1,28 +1,20 @@
 """A document before it is issued: what each market's calculation hands to the statement engine."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime
 from decimal import Decimal
-from types import NoneType
 from typing import Any, Literal, NamedTuple
 
 from accounts.models import Participant
 from core.fields import as_json
 from core.hours import Period
-from core.money import plain, round_money
+from core.money import round_money
 from ledger.models import Account
+from settlement import columns
 from settlement.models import Document, Line
 
 IN_TOTAL = (Line.Section.CHARGES, Line.Section.PAYMENTS)
-# What `as_json` makes of a cell, without its round trip through text: a national run has half a million cells.
-AS_STORED: dict[type, Callable[[Any], Any]] = {
-    Decimal: plain,
-    date: date.isoformat,
-    str: str,
-    int: int,
-    NoneType: lambda _: None,
-}
 
 
 class Heading(NamedTuple):
@@ -41,13 +33,21 @@ class Workings:
     rows: Sequence[Sequence[Any]] = ()
 
     def stored(self) -> dict[str, Any]:
-        rows = [[AS_STORED.get(type(value), as_json)(value) for value in row] for row in self.rows]
-        return {"headings": [list(heading) for heading in self.headings], "rows": rows} if rows else {}
+        if not self.rows:
+            return {}
+        by_column = zip(self.headings, zip(*self.rows, strict=True), strict=True)
+        packed = [columns.pack(values, kind=heading.type) for heading, values in by_column]
+        return {"headings": list(map(list, self.headings)), "count": len(self.rows), "columns": packed}
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> "Workings":
+        """What was issued never changes, so a table that was stored row by row is read too."""
         headings = [Heading(*heading) for heading in stored.get("headings", ())]
-        return cls(headings, [list(map(_typed, headings, row)) for row in stored.get("rows", ())])
+        if "columns" not in stored:
+            return cls(headings, [list(map(_typed, headings, row)) for row in stored.get("rows", ())])
+        by_column = zip(headings, stored["columns"], strict=True)
+        unpacked = [columns.unpack(packed, kind=heading.type, count=stored["count"]) for heading, packed in by_column]
+        return cls(headings, list(map(list, zip(*unpacked, strict=True))))
 
     def records(self) -> list[dict[str, Any]]:
         return [{heading.name: value for heading, value in zip(self.headings, row, strict=True)} for row in self.rows]

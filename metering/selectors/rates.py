@@ -71,11 +71,15 @@ class ExPostPrices:
 
     def get(self, participant: Participant, day: date, hour: int) -> Figure | None:
         """Return the price in PHP/kWh at the customer's node if it has one, else in its region (ruling E7)."""
-        return self.at(participant.node.upper() or participant.grid_id, day, hour)
+        return self.at(price_place(participant), day, hour)
 
     def at(self, place: str | int, day: date, hour: int) -> Figure | None:
         """Return the price in PHP/kWh at one of the customers' nodes, or in the grid that has this key."""
         return self._prices.get((place, day, hour))
+
+
+def price_place(participant: Participant) -> str | int:
+    return participant.node.upper() or participant.grid_id
 
 
 def tariff_on(grid: Grid, day: date) -> dict[tuple[str, int], Tariff]:

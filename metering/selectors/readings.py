@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.db.models import Q
 
-from core.hours import HOURS
 from metering.models import ALWAYS, Baseline, Meter, Reading
 from metering.rules.intervals import Interval
 from metering.selectors.figures import Figure
@@ -32,11 +32,12 @@ def hourly_readings(
         "participant", "date", "hour", "meter", "minutes", "end_minute", "kwh", "upload", "row"
     ):
         key = (participant_id, day, hour)
-        intervals = parts[key, meter, minutes]
-        intervals[end_minute] = figure = Figure(kwh, upload_id, row)
         if minutes == 60:
-            found[key][meter] = figure
-        elif len(intervals) * minutes == 60:
+            found[key][meter] = Figure(kwh, upload_id, row)
+            continue
+        intervals = parts[key, meter, minutes]
+        intervals[end_minute] = Figure(kwh, upload_id, row)
+        if len(intervals) * minutes == 60:
             places = tuple((each.upload_id, each.row) for each in intervals.values())
             found[key][meter] = Figure(
                 sum((each.value for each in intervals.values()), Decimal(0)), upload_id, row, places
@@ -62,7 +63,23 @@ def received_intervals(
 
 def billing_meter(by_meter: Collection[str]) -> Meter | None:
     """Return the meter on which an hour is billed, of those that have a reading for it."""
-    return next((meter for meter in BILLING_METERS if meter in by_meter), None)
+    for meter in BILLING_METERS:
+        if meter in by_meter:
+            return meter
+    return None
+
+
+class FiledHour(NamedTuple):
+    """A row of a baseline. A day's bills read 24 for each customer, which as models cost more than the bills."""
+
+    participant_id: int
+    hour: int
+    from_date: date
+    kw: Decimal
+    self_generation_kw: Decimal | None
+    received_at: datetime
+    upload_id: int | None
+    row: int | None
 
 
 @dataclass(frozen=True)
@@ -78,22 +95,28 @@ class BaselineSummary:
 class Baselines:
     """Every baseline that some customers had filed by a given time."""
 
-    _filed: dict[tuple[int, int], list[Baseline]]
+    _filed: dict[int, list[FiledHour]]  # by participant, the one that prevails last
 
     @classmethod
     def of(cls, participant_ids: Collection[int], *, as_of: datetime) -> "Baselines":
         filed = defaultdict(list)
         rows = Baseline.objects.filter(participant__in=participant_ids, received_at__lte=as_of)
-        for baseline in rows.order_by("-from_date", "-received_at", "-id"):
-            filed[baseline.participant_id, baseline.hour].append(baseline)
+        for row in rows.order_by("from_date", "received_at", "id").values_list(*FiledHour._fields):
+            filed[row[0]].append(FiledHour._make(row))
         return cls(dict(filed))
 
-    def get(self, participant_id: int, day: date, hour: int) -> Baseline | None:
-        return next((each for each in self._filed.get((participant_id, hour), ()) if each.from_date <= day), None)
+    def get(self, participant_id: int, day: date, hour: int) -> FiledHour | None:
+        filed = reversed(self._filed.get(participant_id, ()))
+        return next((each for each in filed if each.hour == hour and each.from_date <= day), None)
 
-    def table(self, participant_id: int, day: date) -> dict[int, Baseline]:
+    def table(self, participant_id: int, day: date) -> dict[int, FiledHour]:
         """Return the hours that have a baseline in force on a day."""
-        return {hour: baseline for hour in HOURS if (baseline := self.get(participant_id, day, hour))}
+        latest = {each.hour: each for each in self._filed.get(participant_id, ()) if each.from_date <= day}
+        return dict(sorted(latest.items()))
+
+    @property
+    def upload_ids(self) -> set[int | None]:
+        return {each.upload_id for filed in self._filed.values() for each in filed}
 
     def summary(self, participant_id: int, day: date) -> BaselineSummary:
         filed = self.table(participant_id, day).values()

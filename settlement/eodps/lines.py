@@ -1,18 +1,20 @@
 """How E-ODPS charges are worded and shown: each line's name, clause and formula, and the hourly detail."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
+from operator import mul
 from typing import Any, NamedTuple
 
-from core.hours import format_day, format_hours, local_date
+from core.hours import HOURS, format_day, format_hours, local_date
 from core.money import ZERO, format_quantity
-from core.origins import Origins, Place, recorded_origin
+from core.origins import Origins, recorded_origin
 from ledger.models import Account
-from metering.models import Baseline
+from metering.models import Meter
 from metering.selectors.figures import Figure
 from settlement.drafts import Heading, LineDraft, Workings
-from settlement.eodps.inputs import CustomerDay, MeteredHour
+from settlement.eodps.inputs import CustomerDay
 from settlement.eodps.models import Event
 from settlement.eodps.rules.bills import Charge, line_amount
 from settlement.eodps.rules.draw import Use
@@ -69,6 +71,7 @@ CHARGE_HEADINGS = (
     Heading("amount", "Amount, unrounded", "amount"),
 )
 
+METER_NAMES = {meter: meter.value for meter in Meter}
 ALTERNATIVE_COST = Heading("alternative_cost", "Alternative cost", "price")
 HOURLY_HEADINGS = (
     Heading("date", "Date", "date"),
@@ -100,61 +103,71 @@ def line_drafts(charges: Iterable[Charge]) -> list[LineDraft]:
     by_line = defaultdict(list)
     for charge in charges:
         by_line[charge.line].append(charge)
-    return [
-        LineDraft(
-            code=code,
-            amount=line_amount(by_line[code]),
-            kwh=sum((charge.kwh for charge in by_line[code]), ZERO),
-            workings=Workings(CHARGE_HEADINGS, [(*charge[1:], charge.amount) for charge in by_line[code]]),
-            **wording._replace(formula=f"{wording.formula} {_in_figures(by_line[code])}")._asdict(),
-        )
-        for code, wording in LINES.items()
-        if code in by_line
-    ]
+    return [_line(code, wording, by_line[code]) for code, wording in LINES.items() if code in by_line]
 
 
-def _in_figures(charges: Sequence[Charge]) -> str:
-    """Put the participant's own numbers into a line's formula."""
-    kwh = format_quantity(sum((charge.kwh for charge in charges), ZERO))
-    exact = sum((each.kwh * each.php_per_kwh for each in charges), ZERO)
-    return f"Here: {kwh} kWh {at_rates(each.php_per_kwh for each in charges)} {comes_to(exact)}."
+def _line(code: str, wording: Wording, charges: Sequence[Charge]) -> LineDraft:
+    """Its formula ends with the participant's own numbers."""
+    _, days, hours, whats, kwhs, rates = zip(*charges, strict=True)
+    amounts, kwh, cost = [charge.amount for charge in charges], sum(kwhs, ZERO), sum(map(mul, kwhs, rates), ZERO)
+    return LineDraft(
+        code=code,
+        description=wording.description,
+        amount=line_amount(charges),
+        clause=wording.clause,
+        formula=f"{wording.formula} Here: {format_quantity(kwh)} kWh {at_rates(rates)} {comes_to(cost)}.",
+        kwh=kwh,
+        workings=Workings(CHARGE_HEADINGS, list(zip(days, hours, whats, kwhs, rates, amounts, strict=True))),
+        account=wording.account,
+    )
 
 
 def hourly_detail(days: Sequence[CustomerDay], charges: Iterable[Charge], *, uses: Iterable[Use]) -> Workings:
     """Return every hour's inputs, with the draw of these uses that the bill covers and what it adds to each line."""
-    amounts: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
+    amounts: dict[date | None, dict[str, dict[int | None, Decimal]]] = defaultdict(lambda: defaultdict(dict))
     for charge in charges:
-        amounts[charge.day, charge.hour, charge.line] += charge.amount
-    figures = (figure for day in days for each in day.hours.values() for figure in _inputs(each))
-    origins = Origins(upload_id for figure in figures for upload_id, _ in _places(figure))
+        by_hour = amounts[charge.day][charge.line]
+        by_hour[charge.hour] = by_hour.get(charge.hour, ZERO) + charge.amount
     events = {event: _event_origin(event) for event in {event for day in days for event in day.events.values()}}
-    rows = []
-    for day in days:
-        billed = day.split.of(*uses)
-        for hour, each in day.hours.items():
-            award, event = day.awards.get(hour), day.events.get(hour)
-            rows.append(
-                (
-                    day.day,
-                    hour,
-                    each.meter.value,
-                    each.reading.value,
-                    each.baseline.kw,
-                    _value(each.generator),
-                    each.baseline.self_generation_kw,
-                    each.draw_kwh,
-                    *(award or (None, None)),
-                    _value(each.grid_rate),
-                    _value(each.ex_post_price),
-                    event.kind if event else "",
-                    sum((portion.kwh for portion in billed if portion.hour == hour), ZERO),
-                    *(amounts.get((day.day, hour, code)) for code in LINES),
-                    *(origins.of(_places(figure)) for figure in _inputs(each)),
-                    event.alternative_cost if event and event.is_supply_failure else None,
-                    events[event] if event else "",
-                )
-            )
+    uses = tuple(uses)
+    rows = [row for day in days for row in zip(*_columns(day, amounts[day.day], uses, events), strict=True)]
     return Workings(HOURLY_HEADINGS, rows)
+
+
+def _columns(
+    day: CustomerDay,
+    amounts: Mapping[str, Mapping[int | None, Decimal]],
+    uses: Sequence[Use],
+    event_origins: Mapping[Event, str],
+) -> list[Iterable[Any]]:
+    """Return one day under HOURLY_HEADINGS, a column at a time."""
+    meters, readings, baselines, generators, grid_rates, prices, draws = zip(*day.hours.values(), strict=True)
+    awards, events = list(map(day.awards.get, HOURS)), list(map(day.events.get, HOURS))
+    billed = dict.fromkeys(HOURS, ZERO)
+    for portion in day.split.of(*uses):
+        billed[portion.hour] += portion.kwh
+    return [
+        [day.day] * len(HOURS),
+        HOURS,
+        map(METER_NAMES.get, meters),
+        _values(readings),
+        [each.kw for each in baselines],
+        _values(generators),
+        [each.self_generation_kw for each in baselines],
+        draws,
+        [award and award.kw for award in awards],
+        [award and award.day_ahead_price for award in awards],
+        _values(grid_rates),
+        _values(prices),
+        [event.kind if event else "" for event in events],
+        billed.values(),
+        *(map(amounts.get(code, {}).get, HOURS) for code in LINES),
+        _sources(readings, day.origins),
+        [day.origins.at(each.upload_id, each.row) for each in baselines],
+        *(_sources(figures, day.origins) for figures in (generators, grid_rates, prices)),
+        [event.alternative_cost if event and event.is_supply_failure else None for event in events],
+        [event_origins[event] if event else "" for event in events],
+    ]
 
 
 def interim_remarks(days: Iterable[CustomerDay]) -> list[str]:
@@ -166,21 +179,18 @@ def interim_remarks(days: Iterable[CustomerDay]) -> list[str]:
     ]
 
 
-def _inputs(hour: MeteredHour) -> tuple[Figure | Baseline | None, ...]:
-    return hour.reading, hour.baseline, hour.generator, hour.grid_rate, hour.ex_post_price
+def _values(figures: Iterable[Figure | None]) -> list[Decimal | None]:
+    return [each.value if each else None for each in figures]
 
 
-def _places(figure: Figure | Baseline | None) -> Sequence[Place]:
-    if isinstance(figure, Figure) and figure.parts:
-        return figure.parts
-    return [(figure.upload_id, figure.row)] if figure else []
+def _sources(figures: Iterable[Figure | None], origins: Origins) -> list[str]:
+    return [
+        "" if not each else origins.of(each.parts) if each.parts else origins.at(each.upload_id, each.row)
+        for each in figures
+    ]
 
 
 def _event_origin(event: Event) -> str:
     """Officers record what an alternative cost rests on, and a file does not."""
     loaded = "" if event.cost_basis else recorded_origin(event)
     return loaded or f"Notified on {format_day(local_date(event.notified_at))}, and accepted by an officer"
-
-
-def _value(figure: Figure | None) -> Decimal | None:
-    return figure.value if figure else None

@@ -38,7 +38,11 @@ HEADINGS = (
 Applied = list[tuple[ChargeRate, Stretch]]
 
 
-def owed_by(rates_by_customer: Mapping[int, Sequence[ChargeRate]], period: Period) -> dict[int, list[LineDraft]]:
+def owed_by(customer: Participant, period: Period) -> list[LineDraft]:
+    return owed_by_each({customer.pk: rates_for(customer)}, period).get(customer.pk, [])
+
+
+def owed_by_each(rates_by_customer: Mapping[int, Sequence[ChargeRate]], period: Period) -> dict[int, list[LineDraft]]:
     """Work out some customers' charges on the bills and memos of a period, each day at its own rate."""
     usages = _usages([pk for pk, rates in rates_by_customer.items() if rates], period)
     return {pk: _charges(rates_by_customer[pk], usage) for pk, usage in usages}
@@ -91,8 +95,9 @@ def pays_its_host(customer: Participant) -> bool:
     return any(rate.kind in UTILITY_KINDS for rate in rates_for(customer))
 
 
-def unrated_remarks(customer: Participant, rates: Sequence[ChargeRate], period: Period) -> list[str]:
+def unrated_remarks(customer: Participant, period: Period, *, rates: Sequence[ChargeRate] | None = None) -> list[str]:
     """Unknown is not zero, but another's charge cannot hold this statement: say that it is left out."""
+    rates = rates_for(customer) if rates is None else rates
     if not customer.host or in_force(rates, Kind.WHEELING, period.last_date):
         return []
     return [f"No wheeling rate of {customer.host.name} is on record, so that charge is not shown here (IRR 17d)."]

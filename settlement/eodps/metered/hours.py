@@ -7,11 +7,11 @@ from decimal import Decimal
 from accounts.models import Participant
 from core.hours import HOURS, days
 from core.money import ZERO
-from metering.models import Baseline, Meter
+from metering.models import Meter
 from metering.rules.estimates import LOOK_BACK_DAYS, Proposal, propose
 from metering.rules.intervals import MeterDay
 from metering.selectors.rates import ExPostPrices, Tariffs
-from metering.selectors.readings import Baselines, billing_meter, hourly_readings, received_intervals
+from metering.selectors.readings import Baselines, FiledHour, billing_meter, hourly_readings, received_intervals
 from metering.services.estimates import estimable_hours
 from settlement.eodps.inputs import awarded_hours
 from settlement.eodps.rules.bills import AwardedHour
@@ -26,7 +26,7 @@ class HourState:
     day: date
     hour: int
     kwh: dict[str, Decimal]  # by meter
-    baseline: Baseline | None
+    baseline: FiledHour | None
     award: AwardedHour | None
     grid_rate: Decimal | None
     ex_post_price: Decimal | None

@@ -32,7 +32,8 @@ class Charge(NamedTuple):
 
     @property
     def amount(self) -> Decimal:
-        return self.kwh * self.php_per_kwh * (1 if self.line in CREDIT_LINES else -1)
+        cost = self.kwh * self.php_per_kwh
+        return cost if self.line in CREDIT_LINES else -cost
 
 
 def line_amount(charges: Iterable[Charge]) -> Decimal:

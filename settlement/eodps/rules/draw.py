@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 from typing import NamedTuple
 
 from core.hours import HOURS, runs
@@ -63,26 +64,25 @@ def split_day(
     """Split a day's draw among its blocks of consecutive awarded hours (IRR 3e, 9b)."""
     relieved = {hour: kw - draws[hour] for hour, kw in awarded_kw.items() if hour in event_hours and draws[hour] < kw}
     unclaimed = {hour: draws[hour] for hour in HOURS if hour not in awarded_kw}
-    portions = []
+    portions, awarded = [], Use.AWARDED
     for block in runs(awarded_kw):  # in time order, so an hour between two blocks serves the earlier one first
         first, last = block[0], block[-1]
         claims = [
             _changeover(unclaimed, first - 1, adjoining=first, kw=awarded_kw[first]),
-            *(
-                Portion(hour, Use.AWARDED, min(draws[hour], awarded_kw[hour] * DEMAND_ALLOWANCE), hour)
-                for hour in block
-            ),
+            *[(hour, awarded, min(draws[hour], awarded_kw[hour] * DEMAND_ALLOWANCE), hour) for hour in block],
             _changeover(unclaimed, last + 1, adjoining=last, kw=awarded_kw[last]),
         ]
-        energy_left = sum((awarded_kw[hour] - relieved.get(hour, ZERO) for hour in block), ZERO)
-        for claim in claims:
-            covered = min(claim.kwh, energy_left)
-            energy_left -= covered
-            portions += [claim._replace(kwh=covered), Portion(claim.hour, Use.OVER_ENERGY, claim.kwh - covered)]
-            if claim.use == Use.AWARDED:
-                portions.append(Portion(claim.hour, Use.OVER_DEMAND, draws[claim.hour] - claim.kwh))
-    portions += [Portion(hour, Use.OFF_SLOT, kwh) for hour, kwh in unclaimed.items()]
-    return DaySplit(sorted((each for each in portions if each.kwh), key=lambda each: each.hour), relieved)
+        energy_left = sum([awarded_kw[hour] - relieved.get(hour, ZERO) for hour in block], ZERO)
+        for hour, use, kwh, awarded_hour in claims:
+            if covered := min(kwh, energy_left):
+                energy_left -= covered
+                portions.append(Portion(hour, use, covered, awarded_hour))
+            if kwh != covered:
+                portions.append(Portion(hour, Use.OVER_ENERGY, kwh - covered))
+            if use is awarded and draws[hour] != kwh:
+                portions.append(Portion(hour, Use.OVER_DEMAND, draws[hour] - kwh))
+    portions += [Portion(hour, Use.OFF_SLOT, kwh) for hour, kwh in unclaimed.items() if kwh]
+    return DaySplit(sorted(portions, key=attrgetter("hour")), relieved)
 
 
 def _changeover(unclaimed: dict[int, Decimal], hour: int, *, adjoining: int, kw: Decimal) -> Portion:

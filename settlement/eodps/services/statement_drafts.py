@@ -50,8 +50,9 @@ def draft_statements(participants: Sequence[Participant], period: Period, *, now
         gathered[each.participant_id].append(_line(each, bill_of.get(each.entry_id), each.entry_id in payments))
     for bill in still_interim(bill_of.values()):
         interim[bill.participant_id].append(bill.number)
+    hosts = set(Participant.objects.filter(host__in=ids).values_list("host", flat=True))
     rates = rates_of(participants)
-    owed = charges.owed_by(rates, period)
+    owed = charges.owed_by_each(rates, period)
     opening, security = _last_closing(ids), balances(ids, market=Market.EODPS, account=Account.SECURITY, at=now)
 
     def draft(participant: Participant) -> Draft:
@@ -60,6 +61,7 @@ def draft_statements(participants: Sequence[Participant], period: Period, *, now
         kwh = sum((line.kwh or ZERO for line in lines), ZERO)
         numbers = ", ".join(sorted(interim[pk]))
         remarks = [f"Made on a check meter or an approved estimate, and so interim (IRR 11b): {numbers}."]
+        unrated = charges.unrated_remarks(participant, period, rates=rates[pk]) if kwh else []
         return Draft(
             key=f"eodps:statement:{pk}:{period}",
             market=Market.EODPS,
@@ -71,13 +73,13 @@ def draft_statements(participants: Sequence[Participant], period: Period, *, now
             lines=[
                 *lines,
                 *owed.get(pk, ()),
-                *(charges.owed_to(participant, period) if participant.is_utility else ()),
+                *(charges.owed_to(participant, period) if pk in hosts else ()),
             ],
             opening_balance=opening.get(pk) or ZERO,
             due_at=monthly_due_at(period, issued_at=now),
             kwh=kwh,
             is_interim=bool(numbers),
-            remarks=remarks * bool(numbers) + (charges.unrated_remarks(participant, rates[pk], period) if kwh else []),
+            remarks=remarks * bool(numbers) + unrated,
             basis={"security": security[pk]},
         )
 

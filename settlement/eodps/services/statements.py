@@ -38,10 +38,11 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
     # An entry dated back to a period that was never run goes on the next statement, not on one out of order.
     stated = Document.objects.filter(market=Market.EODPS, kind=Document.Kind.STATEMENT, period__gte=str(period))
     addressees = _addressees(period).exclude(pk__in=stated.values("participant")).select_related("host")
+    held = _held_customers(unbilled)
     customers: list[Participant] = []
     utilities: list[Participant] = []
     for participant in sorted(addressees, key=lambda each: each.is_utility):
-        if waits_for := unbilled.get(participant.pk, []) + _held_customers(participant, unbilled):
+        if waits_for := unbilled.get(participant.pk, []) + held.get(participant.pk, []):
             holds.append(f"{participant}: waits for {', '.join(waits_for)}.")
         else:
             (utilities if participant.is_utility else customers).append(participant)
@@ -57,10 +58,13 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
     return holds
 
 
-def _held_customers(utility: Participant, unbilled: Collection[int]) -> list[str]:
-    """Name the held statements whose charges a utility's own must show."""
-    held = utility.embedded.filter(pk__in=unbilled) if utility.is_utility else ()
-    return [f"the statement of {customer.code}" for customer in held if charges.pays_its_host(customer)]
+def _held_customers(unbilled: Collection[int]) -> dict[int, list[str]]:
+    """Name, for each utility, the held statements whose charges its own must show."""
+    found = defaultdict(list)
+    for customer in Participant.objects.filter(pk__in=unbilled):
+        if customer.host_id and charges.pays_its_host(customer):
+            found[customer.host_id].append(f"the statement of {customer.code}")
+    return found
 
 
 def _unbilled(period: Period) -> dict[int, list[str]]:

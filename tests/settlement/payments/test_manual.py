@@ -12,6 +12,7 @@ from core.models import DutyRecord
 from ledger.models import Account
 from ledger.selectors import balance
 from ledger.services import Leg, post
+from settlement.drafts import Workings
 from settlement.payments.models import ManualPayment
 from settlement.payments.selectors.payments import cash_only_spell, charges_on
 from settlement.payments.services import bounces, manual
@@ -119,7 +120,7 @@ def test_a_bounce_reverses_the_credit_and_bills_charges_and_interest(cheque, bid
         "late_payment_charge": -500,
         "cheque_interest": -200,
     }
-    assert len(lines.last().workings["rows"]) == 5
+    assert len(Workings.restored(lines.last().workings).rows) == 5
     notice = bidder.notices.get(kind="bounced_cheque")
     assert (notice.number[:8], notice.amount) == ("EODPS-NT", -102_700)
     with pytest.raises(RefusedError, match="no longer open"):
