@@ -58,7 +58,7 @@ def test_a_day_and_its_month_take_as_many_queries_for_three_customers_as_for_one
     assert july.opening_balance == june.closing_balance < 0
 
 
-def test_a_set_is_numbered_in_order_with_no_gap_for_a_key_that_is_known(bidder):
+def test_a_set_is_numbered_in_order_with_no_gap_for_a_key_that_is_known(bidder, trader):
     line = LineDraft("fee", "Fee", Decimal("-10.00"))
     first = Draft("a", "EODPS", Document.Kind.CHARGE, bidder, Period.of(DELIVERY), DELIVERY, DELIVERY, [line])
     Threshold.objects.create(participant=bidder, market="EODPS", amount=-15)
@@ -74,7 +74,7 @@ def test_a_set_is_numbered_in_order_with_no_gap_for_a_key_that_is_known(bidder):
     notices = notify_many([replace(notice, key=key) for key in "aba"], now=START)
 
     assert [each.number[-2:] for each in notices] == ["01", "02", "01"]
-    assert Mail.objects.filter(recipient=bidder.email, body__contains=notice.body).count() == 2
+    assert Mail.objects.filter(recipient=trader.email, body__contains=notice.body).count() == 2
 
 
 def test_workings_read_back_alike_whether_stored_by_row_or_by_column():
