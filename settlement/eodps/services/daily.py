@@ -7,13 +7,14 @@ from django.db import transaction
 
 from core.areas import Market
 from core.batches import batches
-from core.hours import Period, at, format_hours
+from core.hours import Period, at, format_day, format_hours
 from core.locks import lock
 from core.money import ZERO, format_quantity
 from settlement.drafts import Draft, Held
 from settlement.eodps.inputs import BillingInputs, CustomerDay
 from settlement.eodps.lines import hourly_detail, interim_remarks, line_drafts
 from settlement.eodps.models import Event, TermContract
+from settlement.eodps.progress import reporting
 from settlement.eodps.rules.bills import daily_charges
 from settlement.eodps.rules.draw import Use
 from settlement.eodps.services.funding import awarded_customers, funding_of
@@ -40,7 +41,7 @@ def issue_daily_bills(day: date, *, now: datetime) -> list[str]:
     # Judged afresh as of 00:00, so that money which arrived in time counts even if the bank's file came later.
     fundings = funding_of([customer.pk for customer in customers], day, as_of=at(day))
     holds = []
-    for batch in batches(customers, BILLS_AT_ONCE):
+    for batch in reporting(f"Daily bills for {format_day(day)}", list(batches(customers, BILLS_AT_ONCE))):
         inputs, drafts = BillingInputs(batch, day, day, as_of=now), []
         for customer in batch:
             funding = fundings[customer.pk]

@@ -19,6 +19,7 @@ from ledger.models import Posting
 from ledger.services import lock_accounts
 from settlement.eodps.charges import lines as charges
 from settlement.eodps.models import TermContract
+from settlement.eodps.progress import reporting
 from settlement.eodps.services.daily import lock_billing
 from settlement.eodps.services.embedded import draft_embedded_summary, host_utilities
 from settlement.eodps.services.statement_drafts import draft_statements
@@ -47,7 +48,8 @@ def issue_statements(period: Period, *, now: datetime) -> list[str]:
         else:
             (utilities if participant.is_utility else customers).append(participant)
     # A utility's statement mirrors its customers', so theirs are stored before it is drafted.
-    for batch in (*batches(customers, STATEMENTS_AT_ONCE), *batches(utilities, STATEMENTS_AT_ONCE)):
+    in_order = [*batches(customers, STATEMENTS_AT_ONCE), *batches(utilities, STATEMENTS_AT_ONCE)]
+    for batch in reporting(f"E-ODPS statements for {period.label}", in_order):
         statements = issue_many(draft_statements(batch, period, now=now), now=now)
         notify_many((_announcement(statement, now=now) for statement in statements), now=now)
     for host in host_utilities().exclude(pk__in=issued.filter(kind=Document.Kind.EMBEDDED).values("participant")):

@@ -10,6 +10,7 @@ from core.fields import as_json
 from core.hours import DAY, HOURS, Period, at
 from core.models import Approval, Mail
 from settlement.drafts import Draft, Heading, LineDraft, Workings
+from settlement.eodps.progress import reporting
 from settlement.eodps.services.daily import issue_daily_bills
 from settlement.eodps.services.funding import announce_unfunded
 from settlement.eodps.services.rechecks import recheck_dates
@@ -89,3 +90,11 @@ def test_workings_read_back_alike_whether_stored_by_row_or_by_column():
 
     assert by_column == Workings(headings, rows)
     assert repr(by_column) == repr(Workings.restored(as_json({"headings": headings, "rows": rows})))
+
+
+def test_the_today_page_shows_how_far_billing_has_come(client, officer):
+    client.force_login(officer)
+
+    assert list(reporting("Daily bills for 3 Jun 2026", [[1, 2], [3]])) == [[1, 2], [3]]
+
+    assert "Daily bills for 3 Jun 2026</strong>: 2 of 3 done" in client.get("/admin/").text
