@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import Q
 
@@ -97,7 +97,7 @@ def awarded_hours(
     for participant_id, day, hour, kw, price in rows.values_list(
         "participant", "delivery_date", "hour", "kw", "day_ahead_price"
     ):
-        found[participant_id, day][hour] = AwardedHour(kw, price)
+        found[participant_id, day][hour] = AwardedHour(kw, cast(Decimal, price))
     return dict(found)
 
 
