@@ -6,19 +6,24 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from accounts.models import Notice
 from benchmarks.eodps_market import CUT_OFF_AT, DELIVERY, build_eodps, place_bids
 from bidding.models import Bid, Outcome
 from bidding.services.auction import clear_auction
+from settlement.eodps.services.funding import warn_of_shortfalls
 from tests.support.market import CUT_OFF
 
 
-def test_the_auction_makes_fewer_queries_than_there_are_bidders(db, django_assert_max_num_queries):
+def test_the_auction_and_its_warnings_make_fewer_queries_than_there_are_bidders(db, django_assert_max_num_queries):
     place_bids(build_eodps(30))
 
     with django_assert_max_num_queries(20):
         clear_auction(delivery_date=DELIVERY, now=CUT_OFF_AT)
+    with django_assert_max_num_queries(12):
+        warn_of_shortfalls(DELIVERY, now=CUT_OFF_AT)
 
     assert Outcome.objects.count() == 30 * 24
+    assert Notice.objects.count() == 3
 
 
 @pytest.mark.usefixtures("bulletin")
