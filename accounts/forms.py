@@ -8,6 +8,7 @@ from django.utils.html import format_html
 
 from accounts.attachments import AttachmentField
 from accounts.models import Agreement, Grid, Participant, Role
+from accounts.models.participants import SPOT_REGIONS
 from accounts.models.users import PARTICIPANT_ROLES, ROLE_POWERS
 from core.actions import ReasonForm
 from core.areas import Market
@@ -34,11 +35,15 @@ class KilowattField(forms.DecimalField):
         return f"{value.normalize():f}" if hasattr(value, "normalize") else value
 
 
+SPOT_REGION_CHOICES = [("", "No spot market"), *((code, f"{code} ({name})") for code, name in SPOT_REGIONS.items())]
+
+
 class GridForm(forms.ModelForm):
     class Meta:
         model = Grid
         fields = ["code", "name", "spot_region"]
         help_texts = {"code": "Its short name in files. It cannot be changed later."}
+        widgets = {"spot_region": forms.Select(choices=SPOT_REGION_CHOICES)}
 
     def clean_code(self) -> str:
         return CodeField().clean(self.cleaned_data["code"])

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import FileResponse, HttpRequest
 from django.utils.safestring import SafeString
 
+from accounts.models.participants import SPOT_REGIONS
 from core import clock
 from core.charts import Series, series_chart
 from core.hours import DAY, HOURS, Period, Slot, at, days, format_day
@@ -17,7 +18,6 @@ from nss.rules.indicative import Hour, Interval, Surplus, added_up, by_hour
 from nss.selectors.indicative import intervals_between, latest_day
 from nss.selectors.reserve import earlier_surpluses
 
-REGION_NAMES = {"CLUZ": "Luzon", "CVIS": "Visayas", "CMIN": "Mindanao"}
 HOURLY_COLUMNS = "date hour amount energy loss congestion other complete"
 AVERAGE_COLUMNS = "interval_end region php_per_mwh"
 
@@ -90,7 +90,7 @@ def _prices_chart(day: date, intervals: Sequence[Interval]) -> SafeString:
     ends = [at(day) + step * (number + 1) for number in range(DAY // step)]
     prices = {(each.region, each.end_at): each.average_price for each in intervals}
     series = [
-        Series(REGION_NAMES.get(region, region), [prices.get((region, end)) for end in ends], dashed=bool(number))
+        Series(SPOT_REGIONS.get(region, region), [prices.get((region, end)) for end in ends], dashed=bool(number))
         for number, region in enumerate(sorted({each.region for each in intervals}))
     ]
     labels = [f"{end:%H:%M}" for end in ends]

@@ -8,6 +8,8 @@ from django.utils.functional import cached_property
 
 from core.areas import Market
 
+SPOT_REGIONS = {"CLUZ": "Luzon", "CVIS": "Visayas", "CMIN": "Mindanao"}
+
 
 class Grid(models.Model):
     code = models.CharField(max_length=40)
@@ -26,6 +28,13 @@ class Grid(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        """With any other region no price would ever be found, and the grid's bills would wait for good."""
+        if self.spot_region and self.spot_region.upper() not in SPOT_REGIONS:
+            known = ", ".join(SPOT_REGIONS)
+            cause = f"'{self.spot_region}' is not a region of the spot market. Use one of {known}, or leave it blank."
+            raise ValidationError({"spot_region": cause})
 
 
 class Participant(models.Model):

@@ -35,6 +35,13 @@ def test_master_data_is_previewed_and_loads_only_when_confirmed(client, upload, 
     }
 
 
+def test_a_grid_takes_only_a_region_that_the_spot_market_has(upload):
+    preview = upload("grids.csv", "code,name,spot_region\nLUZ,Luzon,cluz\nVIS,Visayas,VIZ")
+
+    assert "is not a region of the spot market. Use one of CLUZ, CVIS, CMIN" in preview.text
+    assert preview.text.count("is not a region") == 1
+
+
 def test_a_bad_file_names_row_column_and_cause_and_is_kept_as_received(client, upload):
     text = "code,name\nLUZ,Luzon\nMIN,\n"
 
