@@ -1,8 +1,8 @@
 """Where a billing period stands on its timetable (BSM 2.2)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -18,6 +18,9 @@ CORRECTIONS = "corrections"
 PAYMENT = "payment"
 PAYOUT = "payout"
 OPERATORS_STEPS = (PUBLICATION, *Run.Kind)
+
+# A higher layer says what became of a step's money: a label and its tone, given the final run and the time.
+OUTCOMES: dict[str, Callable[[Run, datetime], tuple[str, str] | None]] = {}
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,18 @@ class Overview:
     @cached_property
     def by_name(self) -> dict[str, Step]:
         return {step.name: step for step in self.steps}
+
+    @property
+    def steps_with_outcomes(self) -> list[Step]:
+        """The steps, saying whether the money has been paid. That reads the ledger, so it is for one period's page."""
+        final = self.by_name[Run.Kind.FINAL]
+        if not (final.run and final.is_over):
+            return self.steps
+        found = {name: outcome for name, find in OUTCOMES.items() if (outcome := find(final.run, self.now))}
+        return [
+            replace(step, state=found[step.name][0], tone=found[step.name][1]) if step.name in found else step
+            for step in self.steps
+        ]
 
     def _steps(self) -> Iterator[Step]:
         timetable, published_at = self.timetable, self.market_period.published_at
