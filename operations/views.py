@@ -21,5 +21,7 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("admin:index")
     if user.participant is None:
         return redirect("awards")
-    context = {"participant": user.participant, "to_dos": participant_to_dos(user, clock.now())}
+    now = clock.now()
+    bars = user.participant.bars.filter(from_at__lte=now).exclude(lifted_at__lte=now).order_by("from_at")
+    context = {"participant": user.participant, "bars": bars, "to_dos": participant_to_dos(user, now)}
     return render(request, "operations/home.html", context)

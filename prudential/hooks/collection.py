@@ -85,7 +85,6 @@ def _for_participants(user: User, now: datetime) -> Iterator[ToDo]:
 
 
 @fills("account", "collection/parts/card.html", place=5)
-@fills("participant", "collection/parts/card.html", place=58)
 def _owed_card(request: SignedInRequest, participant: Participant) -> dict[str, Any] | None:
     if not (markets := monthly_markets(participant)):
         return None

@@ -1,3 +1,6 @@
+import io
+from zipfile import ZipFile
+
 import pytest
 from django.template import RequestContext, Template
 from django.urls import reverse
@@ -144,3 +147,18 @@ def test_the_home_card_has_the_balance_and_the_latest_statement(rf, trader, bidd
 
     assert "₱84,340.00</strong> payable to you" in card
     assert statement.get_absolute_url() in card
+
+
+def test_the_zip_holds_each_file_of_its_own_statements_and_no_others(client, trader, rival, statement):
+    assert rival.documents.filter(kind="statement").exists()
+    client.force_login(trader)
+    address = reverse("statements_zip")
+
+    archive = ZipFile(io.BytesIO(b"".join(client.get(address).streaming_content)))
+
+    assert {name: archive.read(name) for name in archive.namelist()} == {
+        f"E-ODPS/2026-06/{statement.number}.{kind}": b"".join(client.get(single).streaming_content)
+        for kind, single in zip(("pdf", "csv", "xlsx"), addresses(statement)[1:], strict=True)
+    }
+    assert "no statement to download" in client.get(address, {"market": "IMEM"}, follow=True).text
+    assert client.get(address, {"market": "x"}).status_code == 404

@@ -136,6 +136,7 @@ PORTAL_ROUTES = {
     "/metering/inspections/{inspection.token}/": OWN,
     "/account/": PORTAL,
     "/statements/": PORTAL,
+    "/statements/zip/?market=EODPS": PORTAL.answering(302),
     "/statements/{bill.token}/": OWN_AND_STAFF.answering(200, 302),
     "/statements/{statement.token}/pdf/": OWN_AND_STAFF,
     "/statements/{statement.token}/csv/": OWN_AND_STAFF,

@@ -33,6 +33,7 @@ class UtilityUseList(StaffList):
     lead = "Awarded power that an embedded customer left undrawn and its utility used (IRR 17i)."
     buttons = (("Record power used", "admin:record_utility_use"),)
     list_display = ("day", "utility", "customer", "energy", "charge", "standing")
+    list_filter = ("utility__grid",)
     list_select_related = ("utility", "customer", "bill")
     search_fields = ("utility__code", "utility__name", "customer__code", "customer__name")
     ordering = ("-date", "-id")
