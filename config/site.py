@@ -13,6 +13,9 @@ from django.urls import URLPattern, URLResolver, path, reverse
 from core.areas import Area
 from core.staff import STAFF_PAGES, StaffAdmin
 
+# Access has rights of its own, but too few pages for a group of the menu.
+LISTED_UNDER = {Area.ACCESS: Area.SETUP}
+
 
 class TuosAdminSite(admin.AdminSite):
     site_header = site_title = "Tuos"
@@ -56,11 +59,13 @@ class TuosAdminSite(admin.AdminSite):
             if isinstance(model_admin, StaffAdmin) and (menu := model_admin.menu):
                 name = f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist"
                 links.append((model_admin.area, *menu, name))
+        links.sort(key=lambda link: link[1:])
         groups = []
         for area in Area:
             entries = [
                 {"name": label, "object_name": name.removeprefix("admin:"), "admin_url": reverse(name), "add_url": None}
-                for _, _, label, name in sorted(link for link in links if link[0] == area)
+                for own, _, label, name in links
+                if LISTED_UNDER.get(own, own) == area
             ]
             if entries:
                 groups.append({"name": area.label, "app_label": area.value, "app_url": "", "models": entries})

@@ -66,7 +66,7 @@ class TrailFilter(forms.Form):
         )
 
 
-@staff_page("trail/", area=Area.ACCESS, menu=(50, "Trail"))
+@staff_page("trail/", area=Area.ACCESS, menu=(87, "Trail"))
 def trail(request: SignedInRequest) -> HttpResponseBase:
     form = TrailFilter(request.GET)
     if form.is_valid() and request.GET.get("format") == "csv":

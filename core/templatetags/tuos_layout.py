@@ -7,7 +7,12 @@ from django import template
 from django.core.paginator import Page
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 
+from core.menu import Section
+
 register = template.Library()
+
+MOST_UNFOLDED = 22  # links of the portal's menu that fit a screen
+ALWAYS_OPEN = "Money"
 
 
 @register.simple_tag(takes_context=True)
@@ -35,6 +40,16 @@ def menu_groups(apps: Sequence[Mapping[str, Any]], path: str, crumbs: str = "") 
         if links:
             groups.append({"name": app["name"], "links": links, "current": any(link["current"] for link in links)})
     return groups
+
+
+@register.filter
+def with_folds(sections: Sequence[Section]) -> list[tuple[Section, bool]]:
+    """Say which of the portal's headings start open. In a long menu, those with the current page or a count do."""
+    fits = sum(len(section.links) for section in sections) <= MOST_UNFOLDED
+    return [
+        (section, fits or section.heading == ALWAYS_OPEN or any(link.current or link.badge for link in section.links))
+        for section in sections
+    ]
 
 
 @register.filter

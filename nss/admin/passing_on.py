@@ -78,7 +78,9 @@ class AccumulationList(StaffList):
     lead = "Surplus that was not deducted on its own period's statements (NSS Rules 4.3, 4.4, 5.2)."
     buttons = (("Record an amount", "admin:record_accumulation"),)
     list_display = ("months", "held_by", "runs_from", "pesos", "state")
+    list_filter = ("state", "ground")
     list_select_related = ("holder",)
+    search_fields = ("basis", "holder__code", "holder__name")
     ordering = ("-id",)
 
     @admin.display(ordering="first_period")

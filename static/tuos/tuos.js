@@ -92,7 +92,25 @@
     failedPath = event.detail.pathInfo?.requestPath;
     failure.hidden = false;
     failure.querySelector("span").textContent = text;
+    const isRead = event.detail.requestConfig?.verb === "get";
+    if (isRead) unread.set(event.detail.elt, failedPath);
+    retry.hidden = !isRead;
   }
+
+  // A part of the page that failed to load is asked for again by the button, or when its line is next opened.
+  const unread = new Map();
+  const retry = Object.assign(document.createElement("button"), { className: "button small", textContent: "Try again" });
+  failure.querySelector("span").after(retry);
+  function readAgain(source) {
+    if (source.isConnected) htmx.ajax("get", unread.get(source), { source }).catch(() => {});
+    unread.delete(source);
+  }
+  retry.addEventListener("click", () => {
+    failure.hidden = true;
+    [...unread.keys()].forEach(readAgain);
+  });
+  document.addEventListener("toggle", ({ target }) => target.open && unread.has(target) && readAgain(target), true);
+
   for (const name of ["htmx:sendError", "htmx:timeout"]) {
     document.addEventListener(name, (event) => showFailure(event,
       "The server did not answer, so this page may be out of date. Check your connection and try again."));
@@ -101,7 +119,7 @@
     const status = event.detail.xhr.status;
     showFailure(event, status === 403
       ? "The server refused that request. You may have been signed out, or your role does not allow it."
-      : `The server could not complete that request (error ${status}). What you typed is still here; try again.`);
+      : `The server could not complete that request (error ${status}). Nothing on this page was lost.`);
   });
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
     if (!detail.isError && detail.pathInfo?.requestPath === failedPath) failure.hidden = true;
@@ -135,3 +153,39 @@ document.addEventListener("change", ({ target }) => {
   target.setCustomValidity(isOver ? "These files are over the size limit." : "");
   target.reportValidity();
 });
+
+// On a phone, a table that is too wide is set tighter, and if that is not enough turns each row into a block. A grid
+// of hours, figures or inputs keeps its columns, and scrolls beside its first.
+{
+  const phone = matchMedia("(max-width: 600px)");
+  const words = (cell) => [...cell.childNodes].map((node) => node.textContent.trim()).filter(Boolean).join(", ");
+
+  function stack(table, headings) {
+    for (const row of table.querySelectorAll(":scope > :is(tbody, tfoot) > tr")) {
+      let column = 0;
+      for (const cell of row.cells) {
+        if (column && headings[column]) cell.dataset.label = headings[column];
+        column += cell.colSpan;
+      }
+    }
+    table.classList.replace("pinned", "stacked");
+  }
+
+  function fit({ target: wrap }) {
+    const table = wrap.querySelector(":scope > table:not(.stacked, .pinned)");
+    if (!phone.matches || !table?.tHead || (wrap.scrollWidth <= wrap.clientWidth && !table.matches(".stacks"))) return;
+    const headings = [...table.tHead.rows[0].cells].flatMap((cell) => Array(cell.colSpan).fill(words(cell)));
+    const isFigures = table.rows.length > 24 && !table.tHead.querySelector("th + th:not(.num)");
+    const isGrid = isFigures || wrap.matches(".sticky") || table.tHead.rows.length > 1 || headings[0].startsWith("Hour")
+      || table.querySelector("input:not([type=hidden])");
+    requestAnimationFrame(() => {
+      table.classList.add("pinned");
+      if (table.matches(".stacks") || (!isGrid && wrap.scrollWidth > wrap.clientWidth)) stack(table, headings);
+    });
+  }
+
+  const sizes = new ResizeObserver((changes) => changes.forEach(fit));
+  const watch = () => document.querySelectorAll(".table-wrap").forEach((wrap) => sizes.observe(wrap));
+  watch();
+  document.addEventListener("htmx:afterSwap", watch);
+}
