@@ -14,7 +14,7 @@ def _payment(run: Run, now: datetime) -> tuple[str, str]:
     if not (collection := collection_of(run, now=now)).behind:
         return "Paid" if collection.rows else "Nothing to collect", "good"
     is_late = any(row.owed.is_overdue for row in collection.behind)
-    return f"{format_peso(collection.unpaid + collection.interest)} unpaid", "bad" if is_late else "info"
+    return f"{format_peso(collection.unpaid or collection.interest)} unpaid", "bad" if is_late else "info"
 
 
 def _payout(run: Run, now: datetime) -> tuple[str, str] | None:

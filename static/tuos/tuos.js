@@ -172,7 +172,7 @@ document.addEventListener("change", ({ target }) => {
   }
 
   function fit({ target: wrap }) {
-    const table = wrap.querySelector(":scope > table:not(.stacked, .pinned)");
+    const table = wrap.querySelector(":scope > table:not(.stacked)");
     if (!phone.matches || !table?.tHead || (wrap.scrollWidth <= wrap.clientWidth && !table.matches(".stacks"))) return;
     const headings = [...table.tHead.rows[0].cells].flatMap((cell) => Array(cell.colSpan).fill(words(cell)));
     const isFigures = table.rows.length > 24 && !table.tHead.querySelector("th + th:not(.num)");
