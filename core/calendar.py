@@ -3,7 +3,10 @@
 from datetime import date
 from functools import cache
 
-from core.models import CalendarYear, Holiday
+from core.models import CalendarYear, HistoryItem, Holiday, Operator
+from core.workflow import subject_key
+
+CHECKED = "Holidays checked"
 
 
 @cache
@@ -33,3 +36,11 @@ def drop_built_in(years: set[int]) -> int:
     """Leave these years to the operator's own holidays, and return how many built-in ones went."""
     CalendarYear.objects.bulk_create([CalendarYear(year=year) for year in years], ignore_conflicts=True)
     return Holiday.objects.filter(built_in=True, date__year__in=years).delete()[0]
+
+
+def was_checked() -> bool:
+    """Say whether an officer has confirmed the holidays, or entered any."""
+    return (
+        Holiday.objects.filter(built_in=False).exists()
+        or HistoryItem.objects.filter(subject=subject_key(Operator(id=1)), action=CHECKED).exists()
+    )

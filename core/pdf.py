@@ -12,13 +12,14 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from core import clock
-from core.models import Seal
+from core import clock, logo
+from core.models import Operator, Seal
 from core.models.files import digest
 from core.seals import new_code
 
 # Relative addresses in a document resolve against this; it stands for the static files, not for a real folder.
 STATIC_BASE_URL = "file:///static/"
+LOGO_URL = "file:///logo.png"
 STYLESHEETS = ("tuos/css/tokens.css", "tuos/css/pdf.css")
 
 
@@ -26,6 +27,7 @@ def render_pdf(template_name: str, context: Mapping[str, Any]) -> bytes:
     """Render a template that extends `pdf/base.html`.
 
     Whatever is printed in an issuer's name carries a code on every page, and its digest is recorded under that code.
+    What is printed in the operator's present name carries its logo.
     """
     if "issuer_name" not in context:
         return _printer().write(render_to_string(template_name, dict(context)))
@@ -37,6 +39,8 @@ def render_pdf(template_name: str, context: Mapping[str, Any]) -> bytes:
         printed_at=clock.now(),
     )
     marks = {"seal_code": seal.code, "seal_address": settings.BASE_URL + reverse("verify_document")}
+    if Operator.objects.filter(name=context["issuer_name"], logo__isnull=False).exists():
+        marks["issuer_logo"] = LOGO_URL
     content = _printer().write(render_to_string(template_name, {**context, **marks}))
     seal.sha256 = digest(content)
     seal.save()
@@ -63,6 +67,8 @@ class _Printer:
 
         class StaticFetcher(URLFetcher):
             def fetch(self, url: str, headers: object = None) -> Any:
+                if url == LOGO_URL:
+                    return URLFetcherResponse(url, logo.current() or b"", {"Content-Type": "image/png"})
                 path = static_file(url)
                 content_type = mimetypes.guess_type(path)[0] or "application/octet-stream"
                 return URLFetcherResponse(url, path.read_bytes(), {"Content-Type": content_type})

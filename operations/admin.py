@@ -29,11 +29,14 @@ def today(request: SignedInRequest) -> HttpResponse:
     waiting = Approval.objects.filter(state=Approval.State.WAITING).select_related("prepared_by").defer("payload")
     approvals = list(waiting.order_by("prepared_at", "id"))
     to_dos = staff_to_dos(now)
+    steps = first_steps() if user.is_superuser else []
     return render_staff(
         request,
         "operations/today.html",
         title="Today",
-        first_steps=first_steps() if user.is_superuser else [],
+        first_steps=steps,
+        steps_done=sum(step.is_done for step in steps),
+        next_step=next((step for step in steps if not (step.is_done or step.waits)), None),
         to_approve=[each for each in approvals if may_approve(each, user)],
         others_to_approve=[each for each in approvals if not may_approve(each, user)],
         to_dos=[each for each in to_dos if user.can(each.area)],

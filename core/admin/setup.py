@@ -10,12 +10,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from core import clock, dated, workflow
+from core import calendar, clock, dated, logo, workflow
 from core.actions import attempt
 from core.approval import request_approval
 from core.areas import Area
-from core.hours import format_day
-from core.models import Approval, Holiday, Operator, Setting
+from core.errors import RefusedError
+from core.hours import DAY, format_day
+from core.models import Approval, Holiday, Operator, Setting, StoredFile
+from core.sheets.limits import format_size
 from core.staff import StaffAdmin, render_staff, staff_page
 from core.web import DayField, SignedInRequest
 
@@ -31,7 +33,7 @@ class HolidayAdmin(StaffAdmin):
         "Holidays take the Sunday tariff and are not business days. Each year starts from the built-in Philippine "
         "calendar, whose Eid dates are estimates: correct them when they are proclaimed."
     )
-    buttons = (("Import", "/admin/imports/new/?table=holidays"),)
+    buttons = (("Check the coming year", "admin:coming_holidays"), ("Import", "/admin/imports/new/?table=holidays"))
     list_display = ("date", "name", "built_in")
     date_hierarchy = "date"
     search_fields = ("name",)
@@ -44,30 +46,81 @@ class HolidayAdmin(StaffAdmin):
         super().save_model(request, obj, form, change)
 
 
+@staff_page("calendar/", area=Area.SETUP)
+def coming_holidays(request: SignedInRequest) -> HttpResponse:
+    operator, today = Operator.current(), clock.today()
+    if request.method == "POST":
+        workflow.record(operator, calendar.CHECKED, by=request.user, now=clock.now())
+        messages.success(request, "The calendar is checked. Correct it under Holidays whenever one is proclaimed.")
+        return redirect("admin:index")
+    return render_staff(
+        request,
+        "core/coming_holidays.html",
+        title="The next twelve months' holidays",
+        holidays=Holiday.objects.filter(date__range=(today, today + 365 * DAY)),
+        history=workflow.history(operator).filter(action=calendar.CHECKED),
+    )
+
+
 class OperatorForm(forms.ModelForm):
+    new_logo = forms.FileField(
+        label="Logo",
+        required=False,
+        help_text=f"PNG or JPEG, up to {format_size(logo.MOST_BYTES)}. It is shown on white.",
+        widget=forms.FileInput(attrs={"accept": ".png,.jpg,.jpeg", "data-most-bytes": logo.MOST_BYTES}),
+    )
+    remove_logo = forms.BooleanField(label="Remove the logo", required=False)
+    field_order = ("name", "new_logo", "remove_logo")
+
     class Meta:
         model = Operator
         fields = ("name", "address", "tin", "email", "payment_instructions")
         widgets = {name: forms.Textarea(attrs={"rows": 3}) for name in ("address", "payment_instructions")}
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["address"].required = True
+        if not self.instance.logo_id:
+            del self.fields["remove_logo"]
+
+    def clean_new_logo(self) -> StoredFile | None:
+        """Return the picture as it will be kept, not yet stored."""
+        if not (file := self.cleaned_data["new_logo"]):
+            return None
+        if file.size > logo.MOST_BYTES:
+            raise forms.ValidationError(f"{file.name} is larger than {format_size(logo.MOST_BYTES)}.")
+        try:
+            return StoredFile(name=file.name, content=logo.redrawn(file))
+        except RefusedError as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+
+    def save(self, commit: bool = True) -> Operator:
+        if picture := self.cleaned_data["new_logo"]:
+            self.instance.logo = StoredFile.objects.store(name="logo.png", content=picture.content)
+        elif self.cleaned_data.get("remove_logo"):
+            self.instance.logo = None
+        return super().save(commit)
 
 
 @staff_page("operator/", area=Area.ACCESS, menu=(90, "Operator's details"))
 def operator_details(request: SignedInRequest) -> HttpResponse:
     """Only an administrator may change these: the payment instructions tell participants where to send money."""
     operator = Operator.current()
-    form = OperatorForm(request.POST or None, instance=operator)
+    form = OperatorForm(request.POST or None, request.FILES or None, instance=operator)
     if form.is_valid():
         form.save()
         changes = "\n".join(f"{form[name].label}: {form.cleaned_data[name]}" for name in form.changed_data)
         workflow.record(operator, "Details changed", by=request.user, now=clock.now(), note=changes)
         messages.success(request, "Saved. Documents issued from now on carry these details.")
         return redirect(request.path)
-    history = workflow.history(operator)
+    history = workflow.history(operator).exclude(action=calendar.CHECKED)
     return render_staff(request, "core/operator.html", title="Operator's details", form=form, history=history)
 
 
 class SettingForm(forms.Form):
-    name = forms.ChoiceField(label="Setting", choices=[(name, name) for name in dated.DEFINITIONS])
+    name = forms.ChoiceField(
+        label="Setting", choices=[(name, each.meaning) for name, each in dated.DEFINITIONS.items()]
+    )
     from_date = DayField(label="From")
     value = forms.CharField(max_length=60)
 

@@ -13,6 +13,7 @@ class Operator(models.Model):
     tin = models.CharField("TIN", max_length=30, blank=True)
     email = models.EmailField(blank=True, help_text="Where participants can write to.")
     payment_instructions = models.TextField(blank=True, help_text="Printed on statements: the bank and account.")
+    logo = models.ForeignKey("StoredFile", models.PROTECT, null=True, editable=False, related_name="+")
 
     class Meta:
         constraints = [models.CheckConstraint(name="one_operator", condition=models.Q(id=1))]

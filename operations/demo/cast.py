@@ -45,6 +45,10 @@ CUSTOMERS = (
 VISITOR = "STEEL"
 # Its meter stopped reporting for part of a recent day, so that one bill is held.
 SILENT_METER = "SUGAR"
+# That day its meter shows more than it won, and it disputes the charge.
+DISPUTER = "PAPER"
+# And the visitor's line tripped, so that it drew nothing in these hours.
+TRIPPED_HOURS = (17, 18)
 
 SIGN_INS = (
     SignIn("bidder", "Demo bidder", Role.PARTICIPANT_ADMIN, participant="STEEL"),

@@ -5,18 +5,20 @@ from datetime import date, datetime, timedelta
 
 from django.contrib.auth.hashers import make_password
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from accounts.models import User
 from accounts.selectors import grids_by_code, participants_by_code
-from core.hours import DAY, at
-from core.models import DemoClock, DutyRecord, Operator
+from core import calendar, workflow
+from core.hours import DAY, Period, at
+from core.models import Approval, DemoClock, DutyRecord, Operator
 from operations.demo import cast, timeline
 from operations.demo.eodps import setup as eodps
 from operations.demo.eodps import story
 from operations.demo.files import csv_file
 from operations.demo.monthly import cast as members
 from operations.demo.monthly import setup as monthly
+from operations.demo.monthly import story as monthly_story
 from operations.replay.engine import InputFile, Replay
 
 SETTINGS = {
@@ -28,13 +30,24 @@ SETTINGS = {
 }
 
 
+class _Past(Replay):
+    """Approves all but the run that is left for the visitor. The workers print the statements once the site is up."""
+
+    def __init__(self, *, start: datetime, last_period: Period, opens_at: datetime) -> None:
+        super().__init__(start=start, skip={"print_statement"})
+        self._left = monthly_story.left_for_review(last_period, now=opens_at)
+
+    def to_approve(self) -> QuerySet[Approval]:
+        return super().to_approve().exclude(pk__in=self._left.values("approval"))
+
+
 def fill(now: datetime) -> None:
     """The demo's clock is made last. If an earlier start was interrupted before that, go on from where it stopped."""
     first_date = timeline.first_date() or timeline.choose_first_date(now)
     first_period = timeline.first_monthly_period(first_date)
     last_run_at = DutyRecord.objects.aggregate(last=Max("tried_at"))["last"]
-    # The workers print the statements once the site is up.
-    replay = Replay(start=last_run_at or at(first_period.first_date), skip={"print_statement"})
+    last_period = Period.of(first_date)
+    replay = _Past(start=last_run_at or at(first_period.first_date), last_period=last_period, opens_at=now)
     if not User.objects.exists():
         with transaction.atomic():
             _name_the_operator()
@@ -43,11 +56,13 @@ def fill(now: datetime) -> None:
             )
             eodps.set_charges(first_date, now=replay.now)
             _add_sign_ins()
+            workflow.record(Operator.current(), calendar.CHECKED, by=User.objects.get(username="admin"), now=replay.now)
             monthly.open_bank_accounts(by=User.objects.get(username="billing"), now=replay.now)
     replay.run(now)
     with transaction.atomic():
         story.tell({user.username: user for user in User.objects.all()}, now=now)
         monthly.report_period_so_far(now)
+        monthly_story.leave_a_run(last_period, now=now)
         DemoClock.objects.create(lead=timedelta())
 
 

@@ -1,11 +1,12 @@
 """When the demo's markets began, and whether it is still being filled."""
 
+from calendar import SUNDAY
 from datetime import date, datetime, timedelta
 
 from django.conf import settings
 
 from accounts.models import Agreement
-from core.hours import Period, local_date
+from core.hours import DAY, Period, local_date
 from core.models import DemoClock
 
 FEED_HOUR = 7
@@ -26,6 +27,12 @@ def first_date() -> date | None:
 def first_monthly_period(first_delivery_date: date) -> Period:
     """The monthly markets settle later, so they begin a period earlier."""
     return Period.of(first_delivery_date).shift(-1)
+
+
+def troubled_date(today: date) -> date:
+    """Return the day of the held bill, the dispute and the event: already billed, and one on which everybody bids."""
+    day = today - 2 * DAY
+    return day - DAY if day.weekday() == SUNDAY else day
 
 
 def is_open() -> bool:

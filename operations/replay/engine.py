@@ -6,6 +6,8 @@ from datetime import date, datetime
 from itertools import count
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from core import agenda, approval
 from core.hours import at
 from core.loading import Report, Table
@@ -83,6 +85,9 @@ class Replay:
         if record is None or record.state == DutyRecord.State.FAILED:
             raise DutyFailed(f"{item.task.title} failed: {' '.join(record.reasons) if record else 'it is locked'}")
 
+    def to_approve(self) -> QuerySet[Approval]:
+        return Approval.objects.filter(state=Approval.State.WAITING)
+
     def approve(self, waiting: Approval) -> None:
         approval.approve(waiting, by=None, now=self.now)
 
@@ -92,5 +97,5 @@ class Replay:
             heapq.heappop(self._arrivals)[2](moment)
 
     def _approve_all(self) -> None:
-        while waiting := Approval.objects.filter(state=Approval.State.WAITING).order_by("id").first():
+        while waiting := self.to_approve().order_by("id").first():
             self.approve(waiting)

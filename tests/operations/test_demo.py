@@ -11,7 +11,6 @@ from pathlib import Path
 import psutil
 import pytest
 from django.conf import settings
-from playwright.sync_api import expect
 
 from operations.demo import cast
 
@@ -36,34 +35,43 @@ def demo():
                 process.terminate()
 
 
-def test_a_visitor_bids_and_moves_the_clock_until_it_is_billed(demo, page):
+def test_a_visitor_takes_the_tour_from_a_bid_to_a_statement(demo, page):
+    def press(name):
+        page.get_by_role("button", name=name).click()
+
     process, printed = demo
-    address = re.search(r"http://\S+", printed)[0]
+    tour = re.search(r"tour: (\S+)", printed)[1]
     page.set_default_timeout(120_000)
 
-    page.goto(address)
-    page.get_by_label("Username").fill("bidder")
-    page.get_by_label("Password").fill(re.search(r"password (\S+)", printed)[1])
-    page.get_by_role("button", name="Sign in").click()
-    page.get_by_role("link", name="Bid now").click()
+    page.goto(tour)
+    stories = ["A held bill", "A dispute", "Force majeure", "Two officers", "A Margin Call", "A rebate"]
+    assert page.get_by_role("heading", level=3).all_inner_texts()[4:] == stories
+    press("Open the bid form")
     page.get_by_label("Price, hour 3", exact=True).fill("9.00")
     page.get_by_label("kW, hour 3", exact=True).fill("1234")
-    page.get_by_role("button", name="Send bid").click()
-    expect(page.get_by_text("This bid stands.")).to_be_visible()
+    press("Send bid")
+    page.get_by_text("This bid stands.").wait_for()
 
-    page.goto(f"{address}/statements/")
+    page.get_by_role("link", name="Tour").click()
+    press("Run the auction")
+    page.get_by_text("1,234 kWh").first.wait_for()
+
+    page.goto(tour)
+    press("Review the run")
+    page.locator("summary", has_text="Issue the statements").click()
+    press("Issue the statements")
+    page.get_by_text(re.compile("Issued on .* by Demo billing officer")).wait_for()
+    kind, period = re.match(r"(\w+) run for WESM, (.+)", page.get_by_role("heading", level=1).inner_text()).groups()
+
+    page.goto(tour)
+    press("Open the statements")
     with page.expect_download() as download:
-        page.get_by_role("row").filter(has_text="Statement of account").get_by_role("link", name="PDF").first.click()
+        page.get_by_role("row").filter(has_text=period).filter(has_text=kind).get_by_role("link", name="PDF").click()
     assert download.value.path().read_bytes().startswith(b"%PDF")
 
-    for _ in range(3):
-        page.get_by_role("button", name="A day on").click()
     page.get_by_label("Look as").select_option("admin")
-    page.get_by_role("button", name="Switch").click()
-    expect(page.get_by_role("link", name=re.compile(r"^Failed\s*0$"))).to_be_visible()
-    page.goto(f"{address}/admin/settlement/document/?q=STEEL")
-    page.locator("#result_list tbody tr").filter(has_text="Daily bill").first.get_by_role("link").first.click()
-    expect(page.get_by_text("1,234 kWh").first).to_be_visible()
+    press("Switch")
+    page.get_by_role("link", name=re.compile(r"^Failed\s*0$")).wait_for()
 
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal.SIGINT)
@@ -74,6 +82,7 @@ def test_a_visitor_bids_and_moves_the_clock_until_it_is_billed(demo, page):
 def test_the_demos_controls_do_not_exist_elsewhere(client, officer):
     client.force_login(officer)
 
+    assert client.get("/demo/").status_code == 404
     assert client.post("/demo/advance/").status_code == 404
     assert client.post("/demo/switch/", {"username": "admin"}).status_code == 404
     assert "Move the clock" not in client.get("/admin/").text

@@ -29,9 +29,10 @@ from settlement.eodps.inputs import awarded_hours
 from settlement.eodps.models import TermContract
 from settlement.payments.services.payments import take_payment
 
-QUIET_DAYS = 14  # before the first auction, so that the demo starts within a minute
+QUIET_DAYS = 21  # before the first auction, so that the demo starts within a minute
 DAYS_OF_CREDIT = 3
 TERM_KW = 650
+DISPUTED_KWH = 900
 
 
 def mornings(until: datetime) -> Iterator[Task]:
@@ -55,12 +56,17 @@ def play_morning(subject: str, now: datetime) -> None:
 def _report_meters(customers: dict[cast.Customer, Participant], day: date, *, now: datetime) -> None:
     awarded = awarded_hours([each.pk for each in customers.values()], day, day)
     with_term = set(TermContract.objects.in_force(str(Period.of(day))).values_list("participant", flat=True))
+    is_troubled = day == timeline.troubled_date(clock.today()) and not timeline.is_open()
     rows = []
     for customer, participant in customers.items():
         awarded_kw = {hour: award.kw for hour, award in awarded.get((participant.pk, day), {}).items()}
         readings = world.readings_kwh(customer, day, awarded_kw, term_kw=TERM_KW if participant.pk in with_term else 0)
-        if customer.code == cast.SILENT_METER and day == clock.today() - 2 * DAY and not timeline.is_open():
+        if is_troubled and customer.code == cast.SILENT_METER:
             del readings[13], readings[14]
+        if is_troubled and customer.code == cast.DISPUTER:
+            readings[customer.hours[-1]] += DISPUTED_KWH
+        if is_troubled and customer.code == cast.VISITOR:
+            readings |= dict.fromkeys(cast.TRIPPED_HOURS, Decimal(0))
         rows += [(customer.code, day, hour, kwh) for hour, kwh in readings.items()]
     load_now(csv_file("readings", "participant date hour kwh", rows, suffix=f"-{day}"), now=now)
     prices = [("ex_post", "LUZ", day, hour, price) for hour, price in world.ex_post_php_per_mwh(day).items()]

@@ -11,12 +11,14 @@ from accounts.selectors import grids_by_code, participants_by_code
 from bidding.rules.bulletins import offered_dates
 from bidding.services import bulletins
 from core import approval
-from core.hours import DAY, Period, local_date
-from operations.demo import cast
+from core.hours import DAY, Period, at, local_date
+from operations.demo import cast, timeline
 from operations.demo.eodps import world
 from settlement.disputes.services.cases import lodge
+from settlement.eodps.models import Event
+from settlement.eodps.services.events import give_notice
 from settlement.eodps.services.term_offers import prepare_offer
-from settlement.models import Line
+from settlement.models import Document, Line
 from settlement.payments.services.credits import receive_credit
 
 
@@ -64,10 +66,23 @@ def tell(users: Mapping[str, User], *, now: datetime) -> None:
         received_at=now,
         now=now,
     )
-    if (
-        line := Line.objects.filter(document__participant=users["embedded"].participant_id, code="excess")
-        .order_by("amount")
-        .first()
-    ):
+    _dispute_an_excess(users["embedded"], now=now)
+    troubled_date = timeline.troubled_date(today)
+    give_notice(
+        participants_by_code()[cast.VISITOR],
+        kind=Event.Kind.FORCE_MAJEURE,
+        ground=Event.Ground.LINE_TRIPPING,
+        starts_at=at(troubled_date, cast.TRIPPED_HOURS[0] - 1),
+        ends_at=at(troubled_date, cast.TRIPPED_HOURS[-1]),
+        extent="A kite tripped the line to our mill, and we could draw nothing until it was cleared.",
+        by=users["bidder"],
+        now=now,
+    )
+
+
+def _dispute_an_excess(user: User, *, now: datetime) -> None:
+    """The bill is a recent one, so that the time for questioning it has not run out."""
+    recent = Line.objects.filter(document__kind=Document.Kind.DAILY, document__issued_at__gte=now - 5 * DAY)
+    if line := recent.filter(document__participant__code=cast.DISPUTER, code="excess").order_by("amount").first():
         grounds = "Our own meter shows no draw above the award that day. Please check the readings."
-        lodge(line, grounds=grounds, claimed=-line.amount, by=users["embedded"], now=now)
+        lodge(line, grounds=grounds, claimed=-line.amount, by=user, now=now)

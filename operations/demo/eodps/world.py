@@ -1,5 +1,6 @@
 """What the fictional market does on a day. The same day always gives the same figures."""
 
+from calendar import SUNDAY
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
@@ -18,7 +19,6 @@ SHAPE = dict(
         strict=True,
     )
 )
-SUNDAY = 6
 PEAK = 110
 
 

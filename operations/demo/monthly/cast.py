@@ -29,7 +29,8 @@ IMEM = (
 )
 ALLOCATIONS = (Allocation("HYDRO", "COOP", 20), Allocation("HYDRO", "LIGHT", 6), Allocation("COAL", "LIGHT", 10))
 # Its security is less than a month's bill, so each preliminary statement brings it a margin call.
-SECURITY_PHP = {"COOP": 45_000_000, "LIGHT": 90_000_000}
+SHORT_OF_SECURITY = "COOP"
+SECURITY_PHP = {SHORT_OF_SECURITY: 45_000_000, "LIGHT": 90_000_000}
 
 WESM = (
     Member("PEEC", "Parañaque Example Electric", "distribution_utility", -120),

@@ -20,7 +20,7 @@ from prudential.services import transfers
 from settlement.imem.models import Submission
 from settlement.imem.services.declarations import submit_declaration
 from settlement.payments.services.payments import take_payment
-from settlement.runs.models import MarketPeriod
+from settlement.runs.models import MarketPeriod, Run
 from settlement.runs.timetable import Timetable
 
 
@@ -62,7 +62,7 @@ def _pay_out(period: Period, now: datetime) -> None:
 def _settle_up(period: Period, now: datetime) -> None:
     for market in (Market.IMEM, Market.WESM):
         for payer in Participant.objects.filter(pk__in=postings(market=market).values("participant")):
-            _pay(payer, market, -balance(payer, market=market), str(period), now)
+            _pay(payer, market, -balance(payer, market=market), f"{period}-{now:%m%d}", now)
 
 
 def _pay(
@@ -85,11 +85,15 @@ def _morning(day: date) -> datetime:
     return at(day, timeline.FEED_HOUR)
 
 
+def _pay_day(period: Period) -> datetime:
+    return _morning(period.shift(1).day(24))
+
+
 STEPS: dict[str, tuple[Callable[[Timetable], datetime], Callable[[Period, datetime], None]]] = {
     "data": (lambda timetable: _morning(timetable.period.last_date + DAY), _report),
     "declarations": (lambda timetable: _morning(timetable.publication_date + DAY), _declare),
     "answers to calls": (lambda timetable: _morning(timetable.preliminary_date + 2 * DAY), _meet_calls),
-    "payments": (lambda timetable: _morning(timetable.period.shift(1).day(24)), _settle_up),
+    "payments": (lambda timetable: _pay_day(timetable.period), _settle_up),
     "transfers": (lambda timetable: timetable.payout_at(timetable.payment_due_at()), _pay_out),
 }
 
@@ -104,8 +108,17 @@ def steps(until: datetime) -> Iterator[Task]:
                     due_at(Timetable(period, business_days)),
                     f"The demo's {name} for {period.label}",
                 )
+        yield from _late_payments()
+
+
+def _late_payments() -> Iterator[Task]:
+    """Final statements that the visitor issues after the customers' usual day are paid at once."""
+    finals = Run.objects.filter(kind=Run.Kind.FINAL, state=Run.State.ISSUED)
+    for market, name, issued_at in finals.values_list("market_period__market", "market_period__name", "issued_at"):
+        if issued_at and issued_at > _pay_day(period := Period.parse(name)):
+            yield Task(f"{name}:payments:{market}", issued_at, f"The demo's {market} payments for {period.label}")
 
 
 def play_step(subject: str, now: datetime) -> None:
-    period, name = subject.split(":")
+    period, name, *_ = subject.split(":")
     STEPS[name][1](Period.parse(period), now)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand
+from django.urls import reverse
 
 from accounts.models import Role, User
 from operations.demo import cast
@@ -15,7 +16,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if settings.DEMO:
-            self.stdout.write(f"Sign in as any of these, with the password {cast.PASSWORD}\n\n")
+            self.stdout.write(f"Start with the tour: {settings.BASE_URL}{reverse('demo_tour')}\n\n")
+            self.stdout.write(f"Or sign in as any of these, with the password {cast.PASSWORD}\n\n")
             users = User.objects.select_related("participant").in_bulk(field_name="username")
             for user in (users[each.username] for each in cast.SIGN_INS if each.username in users):
                 company = f", {user.participant.name}" if user.participant else ""
