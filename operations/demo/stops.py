@@ -137,7 +137,7 @@ def _event() -> Stop | None:
         "Force majeure",
         Market.EODPS.label,
         f"{event.participant.name} gave notice that its line tripped on {format_day(local_date(event.starts_at))}. "
-        "Once that is accepted, Tuos recomputes the day's bill and credits what was paid for and not taken.",
+        "Once that is accepted, Tuos recomputes the day's bill and prepares a credit memo for approval.",
         [Door("Weigh the notice", "billing", reverse("admin:event", args=[event.pk]))],
     )
 

@@ -4,6 +4,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from core.models import Operator, StoredFile
 from core.pdf import render_pdf, static_file
 
 
@@ -55,3 +56,13 @@ def test_a_document_shows_static_pictures_but_no_other_file(pages_of, settings, 
 def test_an_address_outside_the_static_files_is_refused(url):
     with pytest.raises(ValueError, match="only the project's static files"):
         static_file(url)
+
+
+def test_the_logo_heads_what_is_printed_in_the_operators_present_name(pages_of, db):
+    Image.new("RGB", (6, 2)).save(content := io.BytesIO(), "PNG")
+    Operator(id=1, name="Example Power", logo=StoredFile.objects.store(name="l", content=content.getvalue())).save()
+
+    (ours,), (former,) = (pages_of("", issuer_name=name) for name in ("Example Power", "Example Former"))
+
+    assert [picture.image.size for picture in ours.images] == [(6, 2)]
+    assert not list(former.images)
