@@ -105,7 +105,9 @@ def _statements_to_issue() -> Stop:
 
 def _held_bill() -> Stop | None:
     held = DutyRecord.objects.filter(duty="eodps_daily_bills", state=DutyRecord.State.HELD).order_by("id").first()
-    return held and Stop(
+    if held is None:
+        return None
+    return Stop(
         "A held bill",
         Market.EODPS.label,
         f"{held.reasons[0]} Tuos billed everybody else and holds this bill. It follows by itself once the readings "
@@ -118,7 +120,9 @@ def _dispute() -> Stop | None:
     case = (
         Dispute.objects.filter(participant__code=cast.DISPUTER).select_related("line__document").order_by("id").first()
     )
-    return case and Stop(
+    if case is None:
+        return None
+    return Stop(
         "A dispute",
         Market.EODPS.label,
         f"{case.participant.name} was charged {format_peso(-case.line.amount)} for drawing more than it won on "
@@ -133,7 +137,9 @@ def _dispute() -> Stop | None:
 
 def _event() -> Stop | None:
     event = Event.objects.filter(participant__code=cast.VISITOR).order_by("id").first()
-    return event and Stop(
+    if event is None:
+        return None
+    return Stop(
         "Force majeure",
         Market.EODPS.label,
         f"{event.participant.name} gave notice that its line tripped on {format_day(local_date(event.starts_at))}. "
@@ -144,7 +150,9 @@ def _event() -> Stop | None:
 
 def _bulletin() -> Stop | None:
     waiting = Approval.objects.filter(kind="bulletins", state=Approval.State.WAITING).order_by("id").first()
-    return waiting and Stop(
+    if waiting is None:
+        return None
+    return Stop(
         "Two officers",
         Market.EODPS.label,
         f"“{waiting.title}” waits on the Today page, because whoever prepares a change cannot approve it. "
@@ -175,7 +183,9 @@ def _margin_call() -> Stop | None:
 
 def _rebate() -> Stop | None:
     rebate = Rebate.objects.filter(participant__code=cast.HOST_UTILITY).order_by("id").last()
-    return rebate and Stop(
+    if rebate is None:
+        return None
+    return Stop(
         "A rebate",
         Market.WESM.label,
         f"The spot market took in {format_peso(rebate.surplus.surplus)} more than it paid out for "
