@@ -89,6 +89,8 @@ DAY, RANGE = "date=2026-06-03", "first_date=2026-06-01&last_date=2026-06-30"
 PORTAL_ROUTES = {
     "/": Rule(EVERYBODY, NOBODY, inert=EVERYBODY, answers=(200, 302)),
     "/health/": Rule(EVERYBODY, NOBODY, answers=(200, 503)),
+    "/logo/": Rule(EVERYBODY, NOBODY, answers=(404,)),  # this operator has none
+    "/demo/": only(NOBODY),
     "/demo/advance/": only(NOBODY),
     "/demo/switch/": only(NOBODY),
     "/api/": PORTAL,
@@ -215,6 +217,7 @@ STAFF_ROUTES = {
     "/admin/imports/{upload.pk}/file/": STAFF_READ,
     "/admin/imports/{upload.pk}/faults/": STAFF_READ,
     "/admin/operator/": staff(ADMINISTRATOR),
+    "/admin/calendar/": staff(SETUP),
     "/admin/settings/": staff(SETUP),
     "/admin/notices/": staff(PARTICIPANTS),
     "/admin/notices/{notice.token}/": staff(PARTICIPANTS),
