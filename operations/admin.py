@@ -7,7 +7,7 @@ from django.http import HttpResponse
 
 from core import agenda, clock
 from core.approval import may_approve
-from core.deadlines import staff_to_dos
+from core.deadlines import recent_survey, staff_to_dos
 from core.models import Approval, DutyRecord
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest
@@ -21,14 +21,15 @@ MOST_UPCOMING = 8
 @staff_page("today/", area=None)
 def today(request: SignedInRequest) -> HttpResponse:
     user, now = request.user, clock.now()
-    items = agenda.pending(now + LOOK_AHEAD)
+    items = agenda.worth_showing(now + LOOK_AHEAD)
     untried = [item for item in items if item.record is None]
     records = [item.record for item in items if item.record]
     # Tasks that fail alike, such as every email while the mail server is down, take one row.
     failed = {record.title: record for record in reversed(records) if record.state == DutyRecord.State.FAILED}
     waiting = Approval.objects.filter(state=Approval.State.WAITING).select_related("prepared_by").defer("payload")
     approvals = list(waiting.order_by("prepared_at", "id"))
-    to_dos = staff_to_dos(now)
+    survey = None if "fresh" in request.GET else recent_survey(now)
+    to_dos = staff_to_dos(now, survey=survey)
     steps = first_steps() if user.is_superuser else []
     return render_staff(
         request,
@@ -41,6 +42,7 @@ def today(request: SignedInRequest) -> HttpResponse:
         others_to_approve=[each for each in approvals if not may_approve(each, user)],
         to_dos=[each for each in to_dos if user.can(each.area)],
         others_to_dos=[each for each in to_dos if not user.can(each.area)],
+        survey=survey,
         held=[record for record in records if record.state == DutyRecord.State.HELD],
         failed=list(failed.values()),
         upcoming=[item.task for item in untried if not item.duty.routine][:MOST_UPCOMING],

@@ -51,7 +51,7 @@ def _for_staff(now: datetime) -> Iterator[ToDo]:
             )
 
 
-@deadlines.for_staff
+@deadlines.for_staff_by_survey
 def _periods_to_collect(now: datetime) -> Iterator[ToDo]:
     if not (
         runs := list(Run.objects.filter(due_at__gte=now).select_related("market_period").defer("basis", "figures"))

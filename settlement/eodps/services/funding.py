@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+from django.db.models import F, QuerySet, Sum
 from django.urls import reverse
 
 from accounts.models import Participant
@@ -17,7 +17,7 @@ from core.hours import at, format_day
 from core.money import ZERO, format_peso, round_money
 from ledger.selectors import balance, balances
 from settlement.eodps.rules import bills as rules
-from settlement.models import Document
+from settlement.eodps.selectors.unbilled import unbilled_awards
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,7 @@ def awarded_customers(day: date) -> QuerySet[Participant]:
 
 def unbilled_costs(participant_ids: Collection[int], *, as_of: datetime) -> dict[int, dict[date, Decimal]]:
     """Return the rounded contract cost of each awarded day that had no bill at a moment, in date order."""
-    billed = Document.objects.filter(
-        kind=Document.Kind.DAILY,
-        participant=OuterRef("participant"),
-        first_date=OuterRef("delivery_date"),
-        issued_at__lte=as_of,
-    )
-    unbilled = awards().filter(~Exists(billed), participant__in=participant_ids).order_by("delivery_date")
+    unbilled = unbilled_awards(as_of=as_of).filter(participant__in=participant_ids).order_by("delivery_date")
     costs: dict[int, dict[date, Decimal]] = defaultdict(dict)
     for participant_id, day, cost in unbilled.values_list("participant", "delivery_date").annotate(
         cost=Sum(F("kw") * F("day_ahead_price"))
