@@ -102,7 +102,7 @@ class OperatorForm(forms.ModelForm):
         return super().save(commit)
 
 
-@staff_page("operator/", area=Area.ACCESS, menu=(90, "Operator's details"))
+@staff_page("operator/", area=Area.ACCESS, menu=(5, "Operator's details"))
 def operator_details(request: SignedInRequest) -> HttpResponse:
     """Only an administrator may change these: the payment instructions tell participants where to send money."""
     operator = Operator.current()
