@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -28,6 +29,7 @@ from settlement.models import Document
 
 SIZES = (NATIONAL,)
 TIMES = 7
+DEMO_DATABASE = "demo_alone"
 TARGETS = ("The Today page", "The bid form", "The statement page")
 SEARCH = "The scheduler's search of all duties"
 # Lists that are pages of their own. The rest of the admin's menu is forms, and reports that add up the whole market.
@@ -41,14 +43,16 @@ def run(participants: int, folder: Path) -> Iterator[Comparison]:
             cursor.execute("SET synchronous_commit = off")
         fill(clock.now())
         settle_down()
-        demo = _costs(VISITOR)
+        with connection.cursor() as cursor:
+            cursor.execute(f"DROP DATABASE IF EXISTS {DEMO_DATABASE}")
+            cursor.execute(f"CREATE DATABASE {DEMO_DATABASE} TEMPLATE {connection.settings_dict['NAME']}")
         _say("Adding a year")
         add_year(participants, now=clock.now())
         settle_down()
         _catch_up(clock.now())
         expect(Participant.objects.count() // 2, participants // 2, what="Half the participants")
         expect(Auction.objects.count(), DAYS, what="Auctions")
-        year = _costs(f"{VISITOR}1")
+        demo, year = _costs()
     for title in TARGETS:
         yield Comparison(title, year.pop(title), demo[title], at_most=2, grows=False)
     yield Comparison(SEARCH, year.pop(SEARCH), demo[SEARCH], grows=False)
@@ -71,9 +75,29 @@ def _catch_up(now: datetime) -> None:
     deadlines.survey(now=now)
 
 
-def _costs(bidder_code: str) -> dict[str, Cost]:
+def _costs() -> tuple[dict[str, Cost], dict[str, Cost]]:
+    """Time each page on the demo and at once on the year, so that both find the machine in the same state."""
     _say("Timing the pages")
-    return {title: _warm_median(work) for title, work in _work(bidder_code).items()}
+    with _on_the_demo():
+        on_demo = _work(VISITOR)
+    demo, year = {}, {}
+    for title, work in _work(f"{VISITOR}1").items():
+        with _on_the_demo():
+            demo[title] = _warm_median(on_demo[title])
+        year[title] = _warm_median(work)
+    return demo, year
+
+
+@contextmanager
+def _on_the_demo() -> Iterator[None]:
+    name = connection.settings_dict["NAME"]
+    connection.close()
+    connection.settings_dict["NAME"] = DEMO_DATABASE
+    try:
+        yield
+    finally:
+        connection.close()
+        connection.settings_dict["NAME"] = name
 
 
 def _work(bidder_code: str) -> dict[str, Callable[[], object]]:

@@ -86,7 +86,7 @@ def key_in_dispute(request: SignedInRequest, pk: int, position: int) -> HttpResp
 @staff_page("meetings/", area=Area.PARTICIPANTS, menu=(70, "Yearly meetings"))
 def yearly_meetings(request: SignedInRequest) -> HttpResponse:
     today = clock.today()
-    page = paginate(request, longest_unmet(today).only("pk"))
+    page = paginate(request, longest_unmet(today).only("pk"), size=25)
     shown = {"page": page, "upcoming": meetings_of(page, today), "today": today}
     return render_staff(request, "disputes/staff_meetings.html", title="Yearly meetings", **shown)
 
