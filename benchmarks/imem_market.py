@@ -20,8 +20,9 @@ from core.hours import at
 from core.models import StoredFile
 from settlement.imem.models import DeclaredQuantity, Submission
 from settlement.imem.services.declarations import COLUMNS
-from settlement.runs.models import MarketPeriod
+from settlement.runs.models import MarketPeriod, Run
 from settlement.runs.services.periods import request_publication
+from settlement.runs.services.preparing import prepare_run
 from settlement.runs.timetable import PREPARED_HOUR, Timetable
 
 LOADED_AT = at(PERIOD.last_date, 24) + timedelta(days=1)
@@ -73,6 +74,12 @@ def build_imem(participants: int) -> MarketPeriod:
     approval.approve(request_publication(market_period, by=None, now=published_at), by=None, now=published_at)
     _declare(cast, chance)
     return market_period
+
+
+def prepare_preliminary() -> tuple[int, int]:
+    """Work out the one period on record. Return its number of statements, and the centavos by which it is out."""
+    run = prepare_run(MarketPeriod.objects.get(), Run.Kind.PRELIMINARY, by=None, now=PRELIMINARY_AT)
+    return run.results.count(), int(run.imbalance * 100)
 
 
 def _participants(cast: Cast) -> Iterator[tuple[str, ...]]:

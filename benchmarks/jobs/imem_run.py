@@ -5,13 +5,11 @@ from pathlib import Path
 
 from django.db import connection
 
-from benchmarks.imem_market import PRELIMINARY_AT, build_imem
+from benchmarks.imem_market import build_imem, prepare_preliminary
 from benchmarks.market import settle_down
 from benchmarks.measuring import measure
 from benchmarks.results import Comparison, expect
 from core.bulk import planning_for_many_rows
-from settlement.runs.models import MarketPeriod, Run
-from settlement.runs.services.preparing import prepare_run
 
 JOIN_AND_SUM = """
 SELECT participant_id, sum((adjusted_mwh - coalesce(contract.mwh, 0)) * php_per_mwh)
@@ -30,7 +28,7 @@ GROUP BY participant_id
 def run(participants: int, folder: Path) -> Iterator[Comparison]:
     build_imem(participants)
     settle_down()
-    baseline, product = measure(_join_and_sum, times=3), measure(_prepare, times=3)
+    baseline, product = measure(_join_and_sum, times=3), measure(prepare_preliminary, times=3)
     expect(baseline.value, participants - 1, what="Meters summed")
     expect(product.value, (participants - 2, 0), what="Statements, and centavos out of balance")
     yield Comparison("An IMEM run", product, baseline, at_most=3, under_megabytes=500)
@@ -41,8 +39,3 @@ def _join_and_sum() -> int:
     with planning_for_many_rows(), connection.cursor() as cursor:
         cursor.execute(JOIN_AND_SUM)
         return len(cursor.fetchall())
-
-
-def _prepare() -> tuple[int, int]:
-    run = prepare_run(MarketPeriod.objects.get(), Run.Kind.PRELIMINARY, by=None, now=PRELIMINARY_AT)
-    return run.results.count(), int(run.imbalance * 100)

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from django.db import connection
 
-from benchmarks.imem_market import PRELIMINARY_AT
+from benchmarks.imem_market import prepare_preliminary
 from benchmarks.market import settle_down
 from benchmarks.measuring import measure
 from benchmarks.results import Comparison, expect
 from benchmarks.wesm_market import build_wesm, count_parties
 from core.bulk import planning_for_many_rows
-from settlement.runs.models import MarketPeriod, Run
-from settlement.runs.services.preparing import prepare_run
+from settlement.runs.models import Run
 from settlement.wesm.rules.market import FIGURES
 from settlement.wesm.selectors.gpi import index_of
 
@@ -20,7 +19,7 @@ from settlement.wesm.selectors.gpi import index_of
 def run(participants: int, folder: Path) -> Iterator[Comparison]:
     build_wesm(participants)
     settle_down()
-    baseline, product = measure(_sum), measure(_prepare)
+    baseline, product = measure(_sum), measure(prepare_preliminary)
     expect(baseline.value, participants, what="Members summed")
     expect(product.value, (count_parties(), 0), what="Statements, and centavos out of balance")
     run = Run.objects.get()
@@ -35,8 +34,3 @@ def _sum() -> int:
     with planning_for_many_rows(), connection.cursor() as cursor:
         cursor.execute(f"SELECT participant_id, {sums} FROM wesm_trading GROUP BY participant_id")
         return len(cursor.fetchall())
-
-
-def _prepare() -> tuple[int, int]:
-    run = prepare_run(MarketPeriod.objects.get(), Run.Kind.PRELIMINARY, by=None, now=PRELIMINARY_AT)
-    return run.results.count(), int(run.imbalance * 100)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from decimal import Decimal
-from itertools import groupby
 
 from django.http import HttpResponseBase
 
@@ -11,9 +9,10 @@ from accounts.attachments import readable_attachments
 from bidding.models import Bid
 from bidding.rules.bids import BidStatus, cut_off_at, first_open_date
 from bidding.selectors.bids import bid_summary
+from bidding.views.display import Shown
 from core import clock
 from core.areas import Area
-from core.hours import DAY, days, format_hours
+from core.hours import DAY, days
 from core.sheets import write_csv, write_xlsx
 from core.staff import render_staff, staff_page
 from core.web import SignedInRequest, date_from, download, paginate
@@ -53,16 +52,10 @@ def staff_bid_summary(request: SignedInRequest) -> HttpResponseBase:
         "bidding/staff/summary.html",
         title="Bid Summary",
         page=page,
-        rows=[(bid, TONES.get(bid.status, "neutral"), _blocks(bid), scans.get(subject_key(bid))) for bid in page],
+        rows=[(bid, TONES.get(bid.status, "neutral"), Shown(bid).terms, scans.get(subject_key(bid))) for bid in page],
         counts=[(status, count) for status in BidStatus if (count := sum(bid.status == status for bid in bids))],
         **picker,
     )
-
-
-def _blocks(bid: Bid) -> list[tuple[str, Decimal, Decimal]]:
-    """Gather the neighbouring hours that have one price and quantity."""
-    alike = groupby(bid.hours, key=lambda each: (each.php_per_kwh, each.kw))
-    return [(format_hours(each.hour for each in hours), price, kw) for (price, kw), hours in alike]
 
 
 def _export(bids: Sequence[Bid]) -> Iterator[tuple[object, ...]]:

@@ -6,15 +6,14 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from typing import Literal
-from zoneinfo import ZoneInfo
 
+from core.hours import MANILA
 from core.sheets.faults import quoted
 
 DateOrder = Literal["day_first", "month_first"]
 # Given a date's text and the orders in which it is a real date, returns the order to read it in.
 ChooseOrder = Callable[[str, tuple[DateOrder, ...]], DateOrder]
 
-MANILA = ZoneInfo("Asia/Manila")
 YEARS = range(1900, 3000)
 EXCEL_EPOCH = datetime(1899, 12, 30, tzinfo=MANILA)
 EXCEL_SERIALS = range(32_874, 73_051)  # 1990 to 2099: any other bare number is more likely a mistake than a date.

@@ -12,15 +12,15 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from core.hours import MANILA
 from core.sheets.cells import FORMULA_STARTS
-from core.sheets.dates import MANILA
+from core.sheets.limits import MAX_SHEET_ROWS
 
 Rows = Iterable[Sequence[object]]
 
 ROWS_MEASURED = 200
 MIN_WIDTH, MAX_WIDTH = 8, 60
 MAX_TITLE_LENGTH = 31
-MAX_SHEET_ROWS = 1_048_576
 SPREADSHEET_DIGITS = 15
 
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

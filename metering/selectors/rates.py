@@ -1,5 +1,6 @@
 """Time-of-use rates and ex-post prices."""
 
+from calendar import SUNDAY
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date, datetime
@@ -8,11 +9,9 @@ from django.db.models import Q, QuerySet
 
 from accounts.models import Grid, Participant
 from core.calendar import holidays_between
+from core.units import KWH_PER_MWH
 from metering.models import Price, Tariff
 from metering.selectors.figures import Figure
-
-SUNDAY = 6
-KWH_PER_MWH = 1000
 
 
 class Tariffs:

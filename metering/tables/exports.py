@@ -8,10 +8,10 @@ from itertools import pairwise
 from typing import Any, cast
 
 from accounts.selectors import participants_by_code
+from core.hours import MANILA
 from core.loading import Loading
 from core.loading.registry import MAPPERS, Mapper
 from core.sheets import Batch, Column, Row, Sheet, columns
-from core.sheets.dates import MANILA
 from core.sheets.foreign import ForeignTable, find_table
 from core.sheets.limits import MEGABYTE, Limits
 from metering.rules.exports import UNITS, end_of, kwh_of

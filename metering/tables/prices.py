@@ -8,8 +8,8 @@ from accounts.selectors import grids_by_code
 from core.areas import Area
 from core.loading import Loading, Table, register
 from core.sheets import Layout, columns
+from core.units import KWH_PER_MWH
 from metering.models import Price
-from metering.selectors.rates import KWH_PER_MWH
 from metering.tables.arrival import Arrivals
 
 FIELDS = ("series", "grid_id", "date", "hour", "php_per_mwh", "received_at", "upload_id", "row")

@@ -17,12 +17,14 @@ from prudential.models import Discrepancy
 from prudential.selectors.calls import open_calls, suspensions_in_force
 from prudential.selectors.collection import collected, collection_of
 from prudential.selectors.standing import standing_of
-from prudential.views.owed_pages import is_monthly_member, monthly_markets, summary
+from prudential.views.owed_pages import summary
 from settlement.debts.selectors import unpaid_of
 from settlement.models import Document
 from settlement.runs.models import MarketPeriod, Run
+from settlement.runs.selectors import monthly_markets
+from settlement.runs.views.periods import is_settled_monthly
 
-menu.register(menu.Entry(75, "Amounts owed", "amounts_owed", is_monthly_member))
+menu.register(menu.Entry(75, "Amounts owed", "amounts_owed", is_settled_monthly))
 
 
 def _staff_url(participant: Participant, market: str) -> str:

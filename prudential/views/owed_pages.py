@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from accounts.models import Participant, User
+from accounts.models import Participant
 from core.hours import local_date
 from core.interest import DAYS_A_YEAR, InterestDay
 from core.money import ZERO, round_price
@@ -15,11 +15,6 @@ from prudential.selectors.exposure import exposure_of
 from prudential.selectors.standing import Standing, standing_of
 from settlement.debts.interest import Accrual
 from settlement.models import Document
-from settlement.runs.selectors import monthly_markets
-
-
-def is_monthly_member(user: User) -> bool:
-    return bool(monthly_markets(user.participant))
 
 
 def summary(participant: Participant, standing: Standing) -> dict[str, Any]:
