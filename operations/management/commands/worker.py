@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django_rq.workers import get_worker
 from redis import RedisError
+from rq.worker import SimpleWorker
 
 from operations import pulse
 
@@ -17,6 +18,11 @@ logger = logging.getLogger(__name__)
 
 RETRY_SECONDS = 2
 NICENESS = 5
+
+
+class Worker(SimpleWorker):
+    def subscribe(self) -> None:
+        """Tuos sends its workers no commands, and the thread that listens for them can take a minute to stop."""
 
 
 class Command(BaseCommand):
@@ -35,7 +41,7 @@ class Command(BaseCommand):
             os.nice(NICENESS)
         if not burst:
             _await_redis()
-        worker = get_worker(*names, worker_class="rq.worker.SimpleWorker")
+        worker = get_worker(*names, worker_class=Worker)
         worker.max_connection_wait_time = RETRY_SECONDS  # RQ's own wait grows to a minute
         # One that is about to stop is no sign that the queue is served.
         with pulse.beating([] if burst else [pulse.worker_of(name) for name in names]):

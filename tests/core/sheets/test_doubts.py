@@ -61,7 +61,7 @@ def test_a_day_of_readings_may_be_headed_by_the_hours_ends_but_not_by_their_star
         content = as_csv([["participant", "date", *(f"{hour:02}:00" for hour in hours)], ["A", "2026-06-03", *hours]])
         return read_sheet(content, name="f.csv", layouts=TABLES["readings"].layouts)
 
-    assert [(row["1"], row["24"]) for row in headed(range(1, 25))] == [(1, 24)]
+    assert [(row["1"], row["24"]) for row in headed(range(1, 25))] == [(1_000_000, 24_000_000)]  # milliwatt-hours
     with pytest.raises(BadFile, match="column 24 is missing"):
         headed(range(24))
 

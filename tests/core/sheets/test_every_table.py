@@ -52,9 +52,14 @@ def value_for(column, row):
 def expected_of(column, value):
     if column.kind == "yes or no":
         return value == "yes"
-    if column is consumption.LAYOUT.columns[-1]:
-        return value.scaleb(consumption.KWH_PLACES)
     return value.replace(tzinfo=MANILA) if isinstance(value, datetime) else value
+
+
+def meaning_of(column, parsed):
+    """The columns of large tables give a number as text, or as a count of its last decimal place."""
+    if not (places := re.match(r"number with up to (\d+) decimals", column.kind)):
+        return parsed
+    return Decimal(parsed).scaleb(-int(places[1])) if isinstance(parsed, int) else Decimal(parsed)
 
 
 def spelled(kind, spell):
@@ -137,7 +142,7 @@ def test_a_table_gives_the_same_rows_in_every_format_and_spelling(table):
 
         for variant, content in variants([[column.name for column in columns], *values]):
             sheet = read_sheet(content, name=variant, layouts=EVERY[table])
-            rows = [[row[column.name] for column in columns] for row in sheet]
+            rows = [[meaning_of(column, row[column.name]) for column in columns] for row in sheet]
 
             assert (variant, sheet.faults, sheet.layout, rows) == (variant, [], layout, expected)
 

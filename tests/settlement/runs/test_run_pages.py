@@ -83,7 +83,8 @@ def test_one_officer_prepares_and_another_issues_and_neither_waits_for_the_work(
 def test_an_issue_that_fails_midway_leaves_nothing_and_is_tried_again(may, client, officer, monkeypatch):
     approval.approve(prepare_run(may, "preliminary", by=None, now=NOW).approval, by=officer, now=NOW)
     with monkeypatch.context() as broken:
-        broken.setattr(issuing, "_announce", lambda statement, now: 1 / (Document.objects.count() - 2))
+        broken.setattr(issuing, "STATEMENTS_AT_ONCE", 1)
+        broken.setattr(issuing, "notify_many", lambda notices, now: 1 / (Document.objects.count() - 2))
         assert work() == ["failed"]
     assert not Document.objects.exists()
     assert "The last try failed" in client.get(page_of(may)).text
@@ -170,7 +171,7 @@ def test_a_run_names_its_inputs_and_gives_the_same_result_after_they_are_correct
 
 def test_a_repeat_names_whose_result_differs(may, client, officer, monkeypatch):
     run = prepare_run(may, "preliminary", by=None, now=NOW)
-    monkeypatch.setattr("settlement.imem.rules.method.TradedHour.market_fee", Decimal(0))
+    monkeypatch.setattr("settlement.imem.rules.method.TradedDay.market_fee", Decimal(0))
 
     jobs.ask_to_repeat(run, by=officer, now=NOW)
     work()
