@@ -27,7 +27,7 @@ View = Callable[[HttpRequest], HttpResponseBase]
 WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(\w+)"')
 VERBS = {"INSERT INTO": "added", "UPDATE": "changed", "DELETE FROM": "deleted"}
 # These follow from a change, or from mere reading, and are none themselves.
-BOOKKEEPING = ("sessions.", "axes.", "admin.", "core.Mail", "core.Counter", "core.StoredFile", "accounts.NoticeRead")
+BOOKKEEPING = ("sessions.", "admin.", "core.Mail", "core.Counter", "core.StoredFile", "accounts.NoticeRead")
 # A form that is refused is shown again, and whatever it wrote is undone.
 DONE = (201, 204, 302, 303)
 

@@ -12,6 +12,7 @@ import psycopg
 
 from operations.backup import archive, restoring, saving
 from operations.stack import StackError, folders, installation, servers
+from operations.stack.waiting import showing
 
 
 def backup(arguments: list[str], *, folder: Path, is_demo: bool) -> None:
@@ -33,7 +34,10 @@ def backup(arguments: list[str], *, folder: Path, is_demo: bool) -> None:
             parser.error("--keep takes 1 or more, and goes with a folder (end a new folder's name with /)")
         if is_folder:
             path /= saving.dated_name(now=now, is_demo=is_demo)
-        manifest = saving.back_up(folder=folder, path=path, is_demo=is_demo, without_key=options.without_key, now=now)
+        with showing(lambda: "Backing up"):
+            manifest = saving.back_up(
+                folder=folder, path=path, is_demo=is_demo, without_key=options.without_key, now=now
+            )
         print(f"Backed up to {path} ({path.stat().st_size / 2**20:,.1f} MB).")
         if manifest.secret_key:
             print("It holds the secret key and any sealed bids, unencrypted. Keep a copy off this machine, locked up.")
@@ -49,7 +53,7 @@ def restore(arguments: list[str], *, folder: Path, is_demo: bool) -> None:
     parser.add_argument("--check", action="store_true", help="only check that the file is whole and fits this release")
     parser.add_argument("--new-key", action="store_true", help="go on although the market's secret key is lost")
     options = parser.parse_args(arguments)
-    with _worded(), archive.opened(options.file) as found:
+    with _worded(), showing(lambda: f"Reading {options.file.name}"), archive.opened(options.file) as found:
         made_at = found.manifest.made_at.astimezone(ZoneInfo("Asia/Manila"))
         made = f"{made_at:%Y-%m-%d %H:%M:%S} Manila time"
         if options.check:

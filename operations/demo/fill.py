@@ -20,6 +20,7 @@ from operations.demo.monthly import cast as members
 from operations.demo.monthly import setup as monthly
 from operations.demo.monthly import story as monthly_story
 from operations.replay.engine import InputFile, Replay
+from operations.stack.waiting import showing
 
 SETTINGS = {
     "eodps_penalty_pct": "12",
@@ -58,7 +59,8 @@ def fill(now: datetime) -> None:
             _add_sign_ins()
             workflow.record(Operator.current(), calendar.CHECKED, by=User.objects.get(username="admin"), now=replay.now)
             monthly.open_bank_accounts(by=User.objects.get(username="billing"), now=replay.now)
-    replay.run(now)
+    with showing(replay.where):
+        replay.run(now)
     with transaction.atomic():
         story.tell({user.username: user for user in User.objects.all()}, now=now)
         monthly.report_period_so_far(now)

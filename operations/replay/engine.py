@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from core import agenda, approval
-from core.hours import at
+from core.hours import at, format_day, local_date
 from core.loading import Report, Table
 from core.loading.context import Arrival
 from core.loading.services import faults_of, keep, load
@@ -43,6 +43,9 @@ class Replay:
     @property
     def warnings(self) -> list[str]:
         return [f"{name}: {warning}" for name, report in self._reports for warning in report.warnings]
+
+    def where(self) -> str:
+        return f"Replaying: at {format_day(local_date(self.now))}"
 
     def load(self, files: Iterable[InputFile], *, date_order: str = "") -> None:
         """Load files as if they were there from the start, approved. Rows with a time wait for it. Raises BadFile."""

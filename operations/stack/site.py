@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from operations.stack import StackError, folders, installation, say, servers
 from operations.stack.processes import Program, on_stop_signals
+from operations.stack.waiting import showing
 
 FIRST_PORT = 8000
 PORTS_TO_TRY = 100
@@ -46,7 +47,8 @@ def run(
         say(f"Starting Tuos with the data in {folder}")
         servers.export_secret_key(folder)
         addresses = servers.start(supervisor, folder=folder)
-        supervisor.run(django_program("migrate", "--no-input", "--verbosity=0", name="migrate"))
+        with showing(lambda: "Bringing the database up to date"):
+            supervisor.run(django_program("migrate", "--no-input", "--verbosity=0", name="migrate"))
         for command in setup_commands:
             supervisor.run(django_program(command))
         servers.publish(folder, addresses | {"TUOS_BASE_URL": base_url})

@@ -13,6 +13,7 @@ from core.sheets import BadFile
 from operations.inputs import add_date_order, explain, input_files
 from operations.replay.engine import DutyFailed, Replay
 from operations.replay.outputs import holds, write_outputs
+from operations.stack.waiting import showing
 
 
 def manila_time(text: str) -> datetime:
@@ -43,9 +44,12 @@ class Command(BaseCommand):
             files, unknown = input_files([folder])
             for path in unknown:
                 self.stderr.write(f"{path.relative_to(folder)}: left out, as no table has that name.")
-            replay.load(files, date_order=date_order)
-            replay.run(until)
-            write_outputs(out, now=until)
+            with showing(lambda: f"Loading {len(files)} files"):
+                replay.load(files, date_order=date_order)
+            with showing(replay.where):
+                replay.run(until)
+            with showing(lambda: "Printing the statements"):
+                write_outputs(out, now=until)
         except BadFile as error:
             raise CommandError(f"Nothing was replayed.\n{explain(error)}") from None
         except (DutyFailed, OSError) as error:
