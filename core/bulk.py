@@ -47,9 +47,14 @@ def _copy(model: type[models.Model], columns: Sequence[str], write: Callable[[ps
 
 
 @contextmanager
-def planning_for_many_rows() -> Iterator[None]:
-    """Have PostgreSQL hash in memory. Rows loaded a moment ago have no statistics yet, and would be taken for few."""
+def planning_for_many_rows(*, groups_are_tiny: bool = False) -> Iterator[None]:
+    """Have PostgreSQL hash in memory. Rows loaded a moment ago have no statistics yet, and would be taken for few.
+
+    Groups of two or three rows are sorted instead: a hash table of their sums would not fit the processor's cache.
+    """
     settings = {"work_mem": "'64MB'", "enable_nestloop": "off", "enable_mergejoin": "off", "jit": "off"}
+    if groups_are_tiny:
+        settings["enable_hashagg"] = "off"
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("; ".join(f"SET LOCAL {name} = {value}" for name, value in settings.items()))
         yield

@@ -25,7 +25,7 @@ from settlement.imem.rules.market import EMBEDDED_CURTAILMENT, Contract
 from settlement.imem.rules.method import TradedDay, contract_totals
 from settlement.runs.cut import Cut
 
-# Each day is summed on its own, so that its hash tables stay small however large the market is.
+# Each day is summed on its own, so that its sorts stay in memory however large the market is.
 BY_DAY = """
 WITH member (id, party, is_customer, host) AS (
     SELECT * FROM unnest(%s::bigint[], %s::bigint[], %s::bool[], %s::bigint[])
@@ -149,7 +149,7 @@ def _sum_days(
         [party.id for party in parties],
         Cause.ESTIMATE.value,
     ]
-    with planning_for_many_rows(), connection.cursor() as cursor:
+    with planning_for_many_rows(groups_are_tiny=True), connection.cursor() as cursor:
         cursor.execute(BY_DAY.format(quantities=quantities), values)
         return {day: Day(_by_party(text), *rest) for day, text, *rest in cursor.fetchall()}
 
