@@ -41,7 +41,7 @@ class Command(BaseCommand):
             os.nice(NICENESS)
         if not burst:
             _await_redis()
-        worker = get_worker(*names, worker_class=Worker)
+        worker = get_worker(*names, worker_class=f"{__name__}.Worker")
         worker.max_connection_wait_time = RETRY_SECONDS  # RQ's own wait grows to a minute
         # One that is about to stop is no sign that the queue is served.
         with pulse.beating([] if burst else [pulse.worker_of(name) for name in names]):
