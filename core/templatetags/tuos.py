@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from django import template
 from django.utils.dateformat import format as format_date
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString
 
 from core.hours import MANILA
@@ -134,3 +134,9 @@ def clock_time(value: object) -> str:
 @register.simple_tag
 def badge(label: object, tone: str = "neutral") -> SafeString:
     return format_html('<span class="badge {}">{}</span>', tone if tone in TONES else "neutral", label)
+
+
+@register.filter
+def keep_signs(text: str) -> SafeString:
+    """Keep a minus sign in running text on the line of its amount, which would otherwise read as positive."""
+    return SafeString(conditional_escape(text).replace(f"{MINUS}₱", f'<span class="nowrap">{MINUS}₱</span>'))
