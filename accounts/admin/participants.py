@@ -28,6 +28,7 @@ class GridAdmin(StaffAdmin):
     lead = "Each grid has its own bulletins, auction and rates."
     buttons = (("Import", "/admin/imports/new/?table=grids"),)
     list_display = ("name", "code", "spot_region")
+    search_fields = ("name", "code")
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         return ("code",) if obj else ()
