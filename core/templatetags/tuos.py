@@ -4,6 +4,7 @@ Every filter takes the value itself or its text, as stored in JSON. A missing va
 a number or a date is shown as it is.
 """
 
+import re
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal, InvalidOperation, localcontext
@@ -139,4 +140,4 @@ def badge(label: object, tone: str = "neutral") -> SafeString:
 @register.filter
 def keep_signs(text: str) -> SafeString:
     """Keep a minus sign in running text on the line of its amount, which would otherwise read as positive."""
-    return SafeString(conditional_escape(text).replace(f"{MINUS}₱", f'<span class="nowrap">{MINUS}₱</span>'))
+    return SafeString(re.sub(rf"{MINUS}₱[\d,.]*\d", r'<span class="nowrap">\g<0></span>', conditional_escape(text)))

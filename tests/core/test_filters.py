@@ -62,4 +62,4 @@ def test_a_badge_escapes_its_label_and_is_neutral_for_an_unknown_tone():
 def test_a_minus_in_running_text_stays_with_its_amount_and_the_rest_stays_text():
     written = render("{{ value|keep_signs }}", "<b> − 2 = −₱5.00")
 
-    assert written == '&lt;b&gt; − 2 = <span class="nowrap">−₱</span>5.00'
+    assert written == '&lt;b&gt; − 2 = <span class="nowrap">−₱5.00</span>'
