@@ -1,11 +1,12 @@
 """Saving many new rows in one statement."""
 
-import json
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TypeVar
 
 from django.db import connection, models
+
+from core.fields import json_text
 
 Item = TypeVar("Item")
 Row = TypeVar("Row", bound=models.Model)
@@ -33,7 +34,7 @@ def insert_all(objects: Iterable[Row]) -> list[Row]:
         cursor.execute(
             f"INSERT INTO {table} ({columns}) SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s) "
             "RETURNING id",
-            [json.dumps(records, default=str, ensure_ascii=False, check_circular=False, separators=(",", ":"))],
+            [json_text(records)],
         )
         for row, (pk,) in zip(rows, cursor.fetchall(), strict=True):
             row.pk, row._state.adding, row._state.db = pk, False, connection.alias

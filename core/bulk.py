@@ -1,11 +1,13 @@
 """Writing and summing many rows at once."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import psycopg
 from django.db import connection, models, transaction
+from django.db.backends.utils import CursorWrapper
 from django.dispatch import Signal
 
 NULL = r"\N"  # in COPY's text
@@ -14,36 +16,40 @@ copied = Signal()  # sent by the model, since COPY passes by the connection's ex
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], records: Iterable[Sequence[Any]]) -> int:
-    """Write records by COPY and return how many. They may come from a generator, but it must make no queries."""
+    """Write records by COPY and return how many. They may come from a generator, but it must make no queries.
 
-    def write(copy: psycopg.Copy) -> None:
-        for record in records:
-            copy.write_row(record)
+    PostgreSQL stores the first records while Python makes the next. Give a JSON column its `json_text`.
+    """
+    with connection.cursor() as cursor:
+        with _copying(cursor, model, columns) as copy:
+            for record in records:
+                copy.write_row(record)
+        return int(cursor.rowcount)
 
-    return _copy(model, columns, write)
+
+def copy_records(model: type[models.Model], records: Iterable[Mapping[str, Any]]) -> int:
+    """Like `copy_rows`, from records that all name the same columns in the same order."""
+    if (first := next(rest := iter(records), None)) is None:
+        return 0
+    return copy_rows(model, list(first), (tuple(each.values()) for each in chain([first], rest)))
 
 
 def copy_text(model: type[models.Model], columns: Sequence[str], blocks: Iterable[str]) -> int:
-    """Like `copy_rows`, from blocks of lines in COPY's own format. Nothing is escaped, so they hold no user's text.
-
-    PostgreSQL stores one block while Python makes the next.
-    """
-
-    def write(copy: psycopg.Copy) -> None:
-        for block in blocks:
-            copy.write(block)
-
-    return _copy(model, columns, write)
+    """Like `copy_rows`, from blocks of lines in COPY's own format. Nothing is escaped, so they hold no user's text."""
+    with connection.cursor() as cursor:
+        with _copying(cursor, model, columns) as copy:
+            for block in blocks:
+                copy.write(block)
+        return int(cursor.rowcount)
 
 
-def _copy(model: type[models.Model], columns: Sequence[str], write: Callable[[psycopg.Copy], None]) -> int:
+@contextmanager
+def _copying(cursor: CursorWrapper, model: type[models.Model], columns: Sequence[str]) -> Iterator[psycopg.Copy]:
     quote = connection.ops.quote_name
     statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) FROM STDIN"
-    with connection.cursor() as cursor:
-        with cursor.copy(statement) as copy:
-            write(copy)
-        copied.send(model)
-        return int(cursor.rowcount)
+    with connection.wrap_database_errors, cursor.copy(statement) as copy:
+        yield copy
+    copied.send(model)
 
 
 @contextmanager

@@ -32,6 +32,9 @@ class ExactEncoder(DjangoJSONEncoder):
         return plain(o) if isinstance(o, Decimal) else super().default(o)
 
 
+json_text = json.JSONEncoder(default=str, ensure_ascii=False, check_circular=False, separators=(",", ":")).encode
+
+
 def as_json(value: Any) -> Any:
     """Return a value as it will read back from a JSON column."""
     return json.loads(json.dumps(value, cls=ExactEncoder))

@@ -3,7 +3,7 @@
 Django takes several times longer to build and compile a small query than PostgreSQL takes to answer it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import cache, wraps
 from inspect import signature
@@ -55,8 +55,8 @@ def prepared(build: Callable[Given, QuerySet[Any, Row]]) -> Callable[Given, list
     return rows
 
 
-def among(column: str, values: list[Any], *, of: str = "bigint") -> Func:
+def among(column: str, values: Iterable[Any], *, of: str = "bigint") -> Func:
     """Return the condition that a column has one of the values, whose SQL is the same however many they are."""
-    given = values if isinstance(values, _Parameter) else Value(values)
+    given = values if isinstance(values, _Parameter) else Value(list(values))
     template = f"%(expressions)s::{of}[])"
     return Func(F(column), given, template=template, arg_joiner=" = ANY(", output_field=BooleanField())

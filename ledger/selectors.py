@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db.models import QuerySet, Sum
 
 from accounts.models import Participant
+from core.prepared import among
 from ledger.models import Account, Posting
 
 
@@ -21,7 +22,7 @@ def balances(
     participant_ids: Collection[int], *, market: str, account: str = Account.PARTICIPANT, at: datetime | None = None
 ) -> dict[int, Decimal]:
     """Return each participant's balance: positive is credit, negative is due from it."""
-    rows = postings(market=market, account=account, at=at).filter(participant__in=participant_ids)
+    rows = postings(market=market, account=account, at=at).filter(among("participant", participant_ids))
     return defaultdict(lambda: Decimal("0.00"), rows.values_list("participant").annotate(Sum("amount")))
 
 

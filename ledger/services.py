@@ -11,6 +11,7 @@ from django.dispatch import Signal
 from accounts.models import Participant
 from core import agenda
 from core.batches import insert_all
+from core.bulk import copy_rows
 from core.hours import Period, local_date
 from core.locks import lock
 from core.money import round_money
@@ -108,10 +109,14 @@ def post_many(drafts: Sequence[EntryDraft], *, now: datetime) -> list[Entry]:
         (entry, [leg for leg in draft.legs if leg.amount or leg.participant])
         for entry, draft in zip(entries, drafts, strict=True)
     ]
-    insert_all(
-        Posting(entry=entry, account=leg.account, participant=leg.participant, amount=leg.amount)
-        for entry, legs in made
-        for leg in legs
+    copy_rows(
+        Posting,
+        ("entry_id", "account", "participant_id", "amount"),
+        (
+            (entry.pk, leg.account, leg.participant and leg.participant.pk, leg.amount)
+            for entry, legs in made
+            for leg in legs
+        ),
     )
     posted_together.send(Entry, entries=made)
     for entry, legs in made:

@@ -12,10 +12,12 @@ from typing import Any
 
 from django.apps import apps
 from django.db import DatabaseError, connection, models
+from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.text import capfirst
 
 from core import clock
+from core.bulk import copied
 from core.trail.seals import FOR_GOOD, sealed_until
 from core.trail.visits import VISIT, Visit
 from core.trail.writing import Kind, note
@@ -24,6 +26,7 @@ logger = logging.getLogger(__name__)
 
 View = Callable[[HttpRequest], HttpResponseBase]
 
+READING = ("GET", "HEAD")
 WRITE = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "(\w+)"')
 VERBS = {"INSERT INTO": "added", "UPDATE": "changed", "DELETE FROM": "deleted"}
 # These follow from a change, or from mere reading, and are none themselves.
@@ -37,7 +40,7 @@ def trail(get_response: View) -> View:
         visit = Visit(request)
         outer = VISIT.set(visit)
         try:
-            if request.method in ("GET", "HEAD"):
+            if request.method in READING:
                 response = get_response(request)
             else:
                 with connection.execute_wrapper(partial(_watch, visit)):
@@ -63,6 +66,13 @@ def _watch(visit: Visit, execute: Callable[..., Any], sql: Any, *rest: Any) -> A
     if write and (model := _models_by_table().get(write[2])):
         visit.writes.append((VERBS[write[1]], model))
     return execute(sql, *rest)
+
+
+@receiver(copied)
+def _watch_copy(sender: type[models.Model], **signal: Any) -> None:
+    visit = VISIT.get()
+    if visit and visit.request.method not in READING and sender._meta.db_table in _models_by_table():
+        visit.writes.append((VERBS["INSERT INTO"], sender))
 
 
 def _note_download(visit: Visit, disposition: str) -> None:

@@ -56,6 +56,7 @@ def baseline(request: SignedInRequest, pk: int) -> HttpResponse:
     customer, now = get_object_or_404(metered_customers(), pk=pk), clock.now()
     day = date_from(request.GET.get("date"), default=local_date(now))
     table = Baselines.of([pk], as_of=now).table(pk, day)
+    filed = {each.hour: each for each in Baseline.objects.filter(pk__in=[each.id for each in table.values()])}
     dates = Baseline.objects.filter(participant=pk).order_by("-from_date").values_list("from_date", flat=True)
     series = [
         Series(name, [getattr(table.get(hour), field, None) for hour in HOURS], kind="step")
@@ -70,7 +71,7 @@ def baseline(request: SignedInRequest, pk: int) -> HttpResponse:
         dates=dates.distinct(),
         always=ALWAYS,
         shown_date=max((each.from_date for each in table.values()), default=None),
-        rows=[(hour, table.get(hour)) for hour in HOURS] if table else [],
+        rows=[(hour, filed.get(hour)) for hour in HOURS] if table else [],
         chart=series_chart(title="Baseline by hour", labels=HOURS, series=series, unit="kW"),
     )
 

@@ -1,14 +1,17 @@
 """Hourly readings and baselines."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import groupby
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
+from core.prepared import among
 from metering.models import ALWAYS, Baseline, Meter, Reading
 from metering.rules.intervals import Interval
 from metering.selectors.figures import Figure
@@ -17,31 +20,49 @@ from metering.selectors.figures import Figure
 BILLING_METERS = (Meter.OFFICIAL, Meter.CHECK, Meter.ESTIMATE)
 
 HourKey = tuple[int, date, int]  # participant, date, hour
+ByMeter = dict[str, dict[int, Figure]]  # a day's kWh, by meter and hour
+
+
+def daily_readings(
+    participant_ids: Collection[int], first_date: date, last_date: date, *, as_of: datetime
+) -> dict[tuple[int, date], ByMeter]:
+    """Return each customer's days. An hour that lacks one of its intervals has no reading."""
+    rows = Reading.objects.filter(
+        among("participant", participant_ids), date__range=(first_date, last_date), received_at__lte=as_of
+    ).order_by("date", "participant", "meter", "received_at", "id")
+    columns = rows.values_list("participant", "date", "meter", "hour", "minutes", "end_minute", "kwh", "upload", "row")
+    found: dict[tuple[int, date], ByMeter] = defaultdict(dict)
+    for (participant_id, day, meter), own in groupby(columns, key=itemgetter(0, 1, 2)):
+        if hours := _whole_hours(own):
+            found[participant_id, day][meter] = hours
+    return dict(found)
+
+
+def _whole_hours(rows: Iterable[tuple[Any, ...]]) -> dict[int, Figure]:
+    """The rows are one meter's day, in the order of their arrival."""
+    hours = {}
+    parts: dict[tuple[int, int], dict[int, Figure]] = defaultdict(dict)
+    for _, _, _, hour, minutes, end_minute, kwh, upload_id, row in rows:
+        if minutes == 60:
+            hours[hour] = Figure(kwh, upload_id, row)
+            continue
+        intervals = parts[hour, minutes]
+        intervals[end_minute] = Figure(kwh, upload_id, row)
+        if len(intervals) * minutes == 60:
+            places = tuple((each.upload_id, each.row) for each in intervals.values())
+            hours[hour] = Figure(sum((each.value for each in intervals.values()), Decimal(0)), upload_id, row, places)
+    return hours
 
 
 def hourly_readings(
     participant_ids: Collection[int], first_date: date, last_date: date, *, as_of: datetime
 ) -> dict[HourKey, dict[str, Figure]]:
-    """Return each hour's kWh by meter. An hour that lacks one of its intervals has no reading."""
-    rows = Reading.objects.filter(
-        participant__in=participant_ids, date__range=(first_date, last_date), received_at__lte=as_of
-    ).order_by("received_at", "id")
+    """Return the same as each hour's kWh by meter."""
     found: dict[HourKey, dict[str, Figure]] = defaultdict(dict)
-    parts: dict[tuple[HourKey, str, int], dict[int, Figure]] = defaultdict(dict)
-    for participant_id, day, hour, meter, minutes, end_minute, kwh, upload_id, row in rows.values_list(
-        "participant", "date", "hour", "meter", "minutes", "end_minute", "kwh", "upload", "row"
-    ):
-        key = (participant_id, day, hour)
-        if minutes == 60:
-            found[key][meter] = Figure(kwh, upload_id, row)
-            continue
-        intervals = parts[key, meter, minutes]
-        intervals[end_minute] = Figure(kwh, upload_id, row)
-        if len(intervals) * minutes == 60:
-            places = tuple((each.upload_id, each.row) for each in intervals.values())
-            found[key][meter] = Figure(
-                sum((each.value for each in intervals.values()), Decimal(0)), upload_id, row, places
-            )
+    for key, by_meter in daily_readings(participant_ids, first_date, last_date, as_of=as_of).items():
+        for meter, hours in by_meter.items():
+            for hour, figure in hours.items():
+                found[*key, hour][meter] = figure
     return dict(found)
 
 
@@ -69,15 +90,23 @@ def billing_meter(by_meter: Collection[str]) -> Meter | None:
     return None
 
 
+def billing_meters(by_meter: ByMeter) -> dict[int, Meter]:
+    """Return the same for each hour of a day that has a reading, in order."""
+    meters: dict[int, Meter] = {}
+    for meter in reversed(BILLING_METERS):
+        meters |= dict.fromkeys(by_meter.get(meter, ()), meter)
+    return dict(sorted(meters.items()))
+
+
 class FiledHour(NamedTuple):
     """A row of a baseline. A day's bills read 24 for each customer, which as models cost more than the bills."""
 
     participant_id: int
+    id: int
     hour: int
     from_date: date
     kw: Decimal
     self_generation_kw: Decimal | None
-    received_at: datetime
     upload_id: int | None
     row: int | None
 
@@ -99,11 +128,9 @@ class Baselines:
 
     @classmethod
     def of(cls, participant_ids: Collection[int], *, as_of: datetime) -> "Baselines":
-        filed = defaultdict(list)
-        rows = Baseline.objects.filter(participant__in=participant_ids, received_at__lte=as_of)
-        for row in rows.order_by("from_date", "received_at", "id").values_list(*FiledHour._fields):
-            filed[row[0]].append(FiledHour._make(row))
-        return cls(dict(filed))
+        rows = Baseline.objects.filter(among("participant", participant_ids), received_at__lte=as_of)
+        columns = rows.order_by("participant", "from_date", "received_at", "id").values_list(*FiledHour._fields)
+        return cls({pk: list(map(FiledHour._make, own)) for pk, own in groupby(columns, key=itemgetter(0))})
 
     def get(self, participant_id: int, day: date, hour: int) -> FiledHour | None:
         filed = reversed(self._filed.get(participant_id, ()))

@@ -1,12 +1,11 @@
 """Everything that E-ODPS bills are made from, read in a fixed number of queries and as it stood at a given time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import partial
-from typing import NamedTuple, cast
+from typing import NamedTuple, TypeVar, cast
 
 from django.db.models import Q
 
@@ -14,10 +13,11 @@ from accounts.models import Participant
 from bidding.selectors.awards import awards
 from core.hours import HOURS, at, days, format_day, format_hours
 from core.origins import Origins
+from core.prepared import among
 from metering.models import Meter
 from metering.selectors.figures import Figure
 from metering.selectors.rates import ExPostPrices, Tariffs, price_place
-from metering.selectors.readings import Baselines, FiledHour, billing_meter, hourly_readings
+from metering.selectors.readings import Baselines, FiledHour, billing_meters, daily_readings
 from settlement.drafts import Held
 from settlement.eodps.models import Event
 from settlement.eodps.rules.bills import AwardedHour
@@ -26,51 +26,58 @@ from settlement.eodps.rules.events import covered_hours
 from settlement.eodps.rules.rates import DayRates
 
 DayKey = tuple[int, date]  # participant, date
-OFFICIAL, GENERATOR = Meter.OFFICIAL, Meter.GENERATOR.value  # looked up once, not in each hour
-
-
-class MeteredHour(NamedTuple):
-    meter: Meter
-    reading: Figure
-    baseline: FiledHour
-    generator: Figure | None
-    grid_rate: Figure | None
-    ex_post_price: Figure | None
-    draw_kwh: Decimal
+Place = TypeVar("Place")
 
 
 class HourlyRates(NamedTuple):
-    """A day's rates at one place, by hour. Its customers share them."""
+    """A day's rates at one place, by hour, and where each came from. Its customers share them."""
 
-    figures: dict[int, Figure]
     values: dict[int, Decimal]
+    sources: list[str]
 
     @classmethod
-    def of(cls, rate_in: Callable[[int], Figure | None]) -> "HourlyRates":
-        figures = {hour: figure for hour in HOURS if (figure := rate_in(hour))}
-        return cls(figures, {hour: figure.value for hour, figure in figures.items()})
+    def of(cls, figures: Mapping[int, Figure], origins: Origins) -> "HourlyRates":
+        return cls({hour: figure.value for hour, figure in figures.items()}, sources_of(figures, origins))
+
+
+NO_SPOT_MARKET = HourlyRates({}, [""] * len(HOURS))
+
+
+def sources_of(figures: Mapping[int, Figure], origins: Origins) -> list[str]:
+    """Say for every hour of the day where its figure came from."""
+    return [
+        "" if not each else origins.of(each.parts) if each.parts else origins.at(each.upload_id, each.row)
+        for each in map(figures.get, HOURS)
+    ]
 
 
 @dataclass(frozen=True)
 class CustomerDay:
-    """One customer's day, with a reading and a baseline for every hour."""
+    """One customer's day, by hour. Its meters, readings, baselines and draws have every hour, in order."""
 
     customer: Participant
     day: date
-    hours: dict[int, MeteredHour]
+    meters: dict[int, Meter]
+    readings: dict[int, Figure]
+    baselines: dict[int, FiledHour]
+    generator: dict[int, Figure]
+    draws: dict[int, Decimal]
     awards: dict[int, AwardedHour]
     events: dict[int, Event]
     split: DaySplit
     rates: DayRates
+    grid_rates: HourlyRates
+    ex_post_prices: HourlyRates
     origins: Origins
 
     @property
     def interim_hours(self) -> dict[Meter, list[int]]:
-        found: dict[Meter, list[int]] = defaultdict(list)
-        for hour, metered in self.hours.items():
-            if metered.meter is not OFFICIAL:
-                found[metered.meter].append(hour)
-        return dict(found)
+        used = dict.fromkeys(self.meters.values())
+        return {
+            meter: [hour for hour, own in self.meters.items() if own is meter]
+            for meter in used
+            if meter is not Meter.OFFICIAL
+        }
 
     def missing_rates(self) -> list[str]:
         """Say which of the rates that were asked for are not on record."""
@@ -92,7 +99,7 @@ def _missing(day: date, *gaps: tuple[str, Collection[int]]) -> list[str]:
 def awarded_hours(
     participant_ids: Iterable[int], first_date: date, last_date: date
 ) -> dict[DayKey, dict[int, AwardedHour]]:
-    rows = awards().filter(participant__in=participant_ids, delivery_date__range=(first_date, last_date))
+    rows = awards().filter(among("participant", participant_ids), delivery_date__range=(first_date, last_date))
     found: dict[DayKey, dict[int, AwardedHour]] = defaultdict(dict)
     for participant_id, day, hour, kw, price in rows.values_list(
         "participant", "delivery_date", "hour", "kw", "day_ahead_price"
@@ -105,7 +112,7 @@ def event_hours(participant_ids: Iterable[int], first_date: date, last_date: dat
     """Only accepted events count. Where they overlap, the one with the highest alternative cost does."""
     events = Event.objects.filter(
         Q(ends_at=None) | Q(ends_at__gt=at(first_date)),
-        participant__in=participant_ids,
+        among("participant", participant_ids),
         state=Event.State.ACCEPTED,
         starts_at__lt=at(last_date, 24),
     )
@@ -121,54 +128,69 @@ class BillingInputs:
         self, customers: Collection[Participant], first_date: date, last_date: date, *, as_of: datetime
     ) -> None:
         ids, dates = [customer.pk for customer in customers], (first_date, last_date)
-        self._readings = hourly_readings(ids, *dates, as_of=as_of)
+        self._readings = daily_readings(ids, *dates, as_of=as_of)
         self._baselines = Baselines.of(ids, as_of=as_of)
         self._awards = awarded_hours(ids, *dates)
         self._events = event_hours(ids, *dates)
         grid_ids = {customer.grid_id for customer in customers}
-        tariffs, prices = Tariffs(grid_ids, *dates, as_of=as_of), ExPostPrices(customers, *dates, as_of=as_of)
         places = {price_place(customer) for customer in customers if customer.grid.spot_region}
-        self._grid_rates = {
-            (pk, day): HourlyRates.of(partial(tariffs.grid_rate, pk, day)) for pk in grid_ids for day in days(*dates)
-        }
-        self._prices = {
-            (place, day): HourlyRates.of(partial(prices.at, place, day)) for place in places for day in days(*dates)
-        }
-        self._origins = Origins(self._upload_ids())
+        grid_rates = _by_day(Tariffs(grid_ids, *dates, as_of=as_of).grid_rate, grid_ids, *dates)
+        prices = _by_day(ExPostPrices(customers, *dates, as_of=as_of).at, places, *dates)
+        readings = [hours for by_meter in self._readings.values() for hours in by_meter.values()]
+        uploads = _upload_ids([*readings, *grid_rates.values(), *prices.values()])
+        self._origins = Origins(uploads | self._baselines.upload_ids)
+        self._grid_rates = {key: HourlyRates.of(figures, self._origins) for key, figures in grid_rates.items()}
+        self._prices = {key: HourlyRates.of(figures, self._origins) for key, figures in prices.items()}
 
     def day(self, customer: Participant, day: date) -> CustomerDay:
         """Raises Held, saying exactly which hours lack a reading or a baseline."""
-        pk, baselines = customer.pk, self._baselines.table(customer.pk, day)
+        key, baselines = (customer.pk, day), self._baselines.table(customer.pk, day)
+        by_meter = self._readings.get(key, {})
+        meters, generator = billing_meters(by_meter), by_meter.get(Meter.GENERATOR, {})
+        if min(len(meters), len(baselines)) < len(HOURS):
+            raise Held(_missing(day, ("reading", HOURS - meters.keys()), ("baseline", HOURS - baselines.keys())))
+        readings = {hour: by_meter[meter][hour] for hour, meter in meters.items()}
+        draws = {
+            hour: draw_kwh(
+                reading_kwh=readings[hour].value,
+                baseline_kw=baseline.kw,
+                generator_kwh=generator[hour].value if hour in generator else None,
+                self_generation_kw=baseline.self_generation_kw,
+            )
+            for hour, baseline in baselines.items()
+        }
+        awarded, events = self._awards.get(key, {}), self._events.get(key, {})
+        awarded_kw = {hour: award.kw for hour, award in awarded.items()}
         grid_rates = self._grid_rates[customer.grid_id, day]
         prices = self._prices[price_place(customer), day] if customer.grid.spot_region else None
-        hours, draws, unread = {}, {}, []
-        for hour in HOURS:
-            by_meter = self._readings.get((pk, day, hour), {})
-            if not (meter := billing_meter(by_meter)):
-                unread.append(hour)
-            elif baseline := baselines.get(hour):
-                reading, generator = by_meter[meter], by_meter.get(GENERATOR)
-                draws[hour] = draw = draw_kwh(
-                    reading_kwh=reading.value,
-                    baseline_kw=baseline.kw,
-                    generator_kwh=generator.value if generator else None,
-                    self_generation_kw=baseline.self_generation_kw,
-                )
-                price = prices.figures.get(hour) if prices else None
-                hours[hour] = MeteredHour(
-                    meter, reading, baseline, generator, grid_rates.figures.get(hour), price, draw
-                )
-        if len(hours) < len(HOURS):
-            raise Held(_missing(day, ("reading", unread), ("baseline", set(HOURS) - baselines.keys())))
-        awarded, events = self._awards.get((pk, day), {}), self._events.get((pk, day), {})
-        awarded_kw = {hour: award.kw for hour, award in awarded.items()}
-        split = split_day(awarded_kw=awarded_kw, draws=draws, event_hours=events)
-        rates = DayRates(day, grid_rates.values, prices.values if prices else None)
-        return CustomerDay(customer, day, hours, awarded, events, split, rates, self._origins)
+        return CustomerDay(
+            customer=customer,
+            day=day,
+            meters=meters,
+            readings=readings,
+            baselines=baselines,
+            generator=generator,
+            draws=draws,
+            awards=awarded,
+            events=events,
+            split=split_day(awarded_kw=awarded_kw, draws=draws, event_hours=events),
+            rates=DayRates(day, grid_rates.values, prices.values if prices else None),
+            grid_rates=grid_rates,
+            ex_post_prices=prices or NO_SPOT_MARKET,
+            origins=self._origins,
+        )
 
-    def _upload_ids(self) -> set[int | None]:
-        rates = (*self._grid_rates.values(), *self._prices.values())
-        figures = [each for by_meter in self._readings.values() for each in by_meter.values()]
-        figures += [each for hourly in rates for each in hourly.figures.values()]
-        of_parts = {upload_id for each in figures if each.parts for upload_id, _ in each.parts}
-        return {each.upload_id for each in figures} | of_parts | self._baselines.upload_ids
+
+def _by_day(
+    rate_at: Callable[[Place, date, int], Figure | None], places: Iterable[Place], first_date: date, last_date: date
+) -> dict[tuple[Place, date], dict[int, Figure]]:
+    return {
+        (place, day): {hour: figure for hour in HOURS if (figure := rate_at(place, day, hour))}
+        for place in places
+        for day in days(first_date, last_date)
+    }
+
+
+def _upload_ids(tables: Iterable[Mapping[int, Figure]]) -> set[int | None]:
+    figures = [each for by_hour in tables for each in by_hour.values()]
+    return {each.upload_id for each in figures} | {pk for each in figures if each.parts for pk, _ in each.parts}

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 from core.hours import HOURS, format_day, format_hours, local_date
 from core.money import ZERO, format_quantity
-from core.origins import Origins, recorded_origin
+from core.origins import recorded_origin
 from ledger.models import Account
 from metering.models import Meter
 from metering.selectors.figures import Figure
 from settlement.drafts import Heading, LineDraft, Workings
-from settlement.eodps.inputs import CustomerDay
+from settlement.eodps.inputs import CustomerDay, sources_of
 from settlement.eodps.models import Event
 from settlement.eodps.rules.bills import Charge, line_amount
 from settlement.eodps.rules.draw import Use
@@ -71,6 +71,7 @@ CHARGE_HEADINGS = (
     Heading("amount", "Amount, unrounded", "amount"),
 )
 
+BLANKS = (None,) * len(HOURS)
 METER_NAMES = {meter: meter.value for meter in Meter}
 ALTERNATIVE_COST = Heading("alternative_cost", "Alternative cost", "price")
 HOURLY_HEADINGS = (
@@ -141,7 +142,7 @@ def _columns(
     event_origins: Mapping[Event, str],
 ) -> list[Iterable[Any]]:
     """Return one day under HOURLY_HEADINGS, a column at a time."""
-    meters, readings, baselines, generators, grid_rates, prices, draws = zip(*day.hours.values(), strict=True)
+    *_, native_kw, own_kw, baseline_uploads, baseline_rows = zip(*day.baselines.values(), strict=True)
     awards, events = list(map(day.awards.get, HOURS)), list(map(day.events.get, HOURS))
     billed = dict.fromkeys(HOURS, ZERO)
     for portion in day.split.of(*uses):
@@ -149,22 +150,24 @@ def _columns(
     return [
         [day.day] * len(HOURS),
         HOURS,
-        map(METER_NAMES.get, meters),
-        _values(readings),
-        [each.kw for each in baselines],
-        _values(generators),
-        [each.self_generation_kw for each in baselines],
-        draws,
+        map(METER_NAMES.get, day.meters.values()),
+        _values(day.readings),
+        native_kw,
+        _values(day.generator),
+        own_kw,
+        day.draws.values(),
         [award and award.kw for award in awards],
         [award and award.day_ahead_price for award in awards],
-        _values(grid_rates),
-        _values(prices),
+        map(day.grid_rates.values.get, HOURS),
+        map(day.ex_post_prices.values.get, HOURS),
         [event.kind if event else "" for event in events],
         billed.values(),
-        *(map(amounts.get(code, {}).get, HOURS) for code in LINES),
-        _sources(readings, day.origins),
-        [day.origins.at(each.upload_id, each.row) for each in baselines],
-        *(_sources(figures, day.origins) for figures in (generators, grid_rates, prices)),
+        *(map(amounts[code].get, HOURS) if code in amounts else BLANKS for code in LINES),
+        sources_of(day.readings, day.origins),
+        map(day.origins.at, baseline_uploads, baseline_rows),
+        sources_of(day.generator, day.origins),
+        day.grid_rates.sources,
+        day.ex_post_prices.sources,
         [event.alternative_cost if event and event.is_supply_failure else None for event in events],
         [event_origins[event] if event else "" for event in events],
     ]
@@ -179,15 +182,8 @@ def interim_remarks(days: Iterable[CustomerDay]) -> list[str]:
     ]
 
 
-def _values(figures: Iterable[Figure | None]) -> list[Decimal | None]:
-    return [each.value if each else None for each in figures]
-
-
-def _sources(figures: Iterable[Figure | None], origins: Origins) -> list[str]:
-    return [
-        "" if not each else origins.of(each.parts) if each.parts else origins.at(each.upload_id, each.row)
-        for each in figures
-    ]
+def _values(figures: Mapping[int, Figure]) -> list[Decimal | None]:
+    return [each.value if each else None for each in map(figures.get, HOURS)]
 
 
 def _event_origin(event: Event) -> str:

@@ -83,7 +83,7 @@ class HoursForm(forms.Form):
     def rows(self) -> list[tuple[Any, ...]]:
         day = self.undrawn.day
         return [
-            (hour, day.awards[hour].kw, day.hours[hour].draw_kwh, left, self[f"hour_{hour}"])
+            (hour, day.awards[hour].kw, day.draws[hour], left, self[f"hour_{hour}"])
             for hour, left in self.undrawn.by_hour.items()
         ]
 

@@ -15,6 +15,7 @@ from bidding.selectors.awards import awards
 from core.areas import Market
 from core.hours import at, format_day
 from core.money import ZERO, format_peso, round_money
+from core.prepared import among
 from ledger.selectors import balance, balances
 from settlement.eodps.rules import bills as rules
 from settlement.eodps.selectors.unbilled import unbilled_awards
@@ -53,7 +54,7 @@ def awarded_customers(day: date) -> QuerySet[Participant]:
 
 def unbilled_costs(participant_ids: Collection[int], *, as_of: datetime) -> dict[int, dict[date, Decimal]]:
     """Return the rounded contract cost of each awarded day that had no bill at a moment, in date order."""
-    unbilled = unbilled_awards(as_of=as_of).filter(participant__in=participant_ids).order_by("delivery_date")
+    unbilled = unbilled_awards(as_of=as_of).filter(among("participant", participant_ids)).order_by("delivery_date")
     costs: dict[int, dict[date, Decimal]] = defaultdict(dict)
     for participant_id, day, cost in unbilled.values_list("participant", "delivery_date").annotate(
         cost=Sum(F("kw") * F("day_ahead_price"))

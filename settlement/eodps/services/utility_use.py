@@ -15,10 +15,9 @@ from accounts.notices import notify
 from core import approval
 from core.areas import Area, Market, require_area
 from core.errors import RefusedError
-from core.hours import Period, format_day, format_hours, local_date
+from core.hours import HOURS, Period, format_day, format_hours, local_date
 from core.models import Approval
 from core.money import ZERO, format_peso, format_quantity, round_money
-from core.origins import Origins
 from settlement.drafts import Draft, Heading, Held, LineDraft, Workings
 from settlement.eodps.inputs import BillingInputs, CustomerDay
 from settlement.eodps.models import Event, UtilityUse
@@ -67,8 +66,7 @@ def undrawn_award(customer: Participant, day: date, *, now: datetime, but: Utili
         for hour, kwh in _hours_of(use).items() if use != but else ():
             used[hour] += kwh
     awarded_kw = {hour: award.kw for hour, award in metered.awards.items()}
-    draws = {hour: each.draw_kwh for hour, each in metered.hours.items()}
-    hours = undrawn_by_hour(awarded_kw=awarded_kw, draws=draws, split=metered.split)
+    hours = undrawn_by_hour(awarded_kw=awarded_kw, draws=metered.draws, split=metered.split)
     blocks = undrawn_by_block(awarded_kw=awarded_kw, split=metered.split)
     return Undrawn(
         metered,
@@ -182,14 +180,12 @@ def _line(undrawn: Undrawn, kwh_by_hour: Mapping[int, Decimal]) -> LineDraft:
     amounts = {hour: -kwh * rates.off_slot(hour) for hour, kwh in kwh_by_hour.items()}
     if missing := day.missing_rates():
         raise RefusedError(f"The off-slot rate is not known: {'; '.join(missing)}.")
-    figures = {hour: (day.hours[hour].grid_rate, day.hours[hour].ex_post_price) for hour in kwh_by_hour}
-    origins = Origins(each.upload_id for pair in figures.values() for each in pair if each)
     kwh_used, exact = sum(kwh_by_hour.values(), ZERO), sum(amounts.values(), ZERO)
     rows = [
         (
-            *(day.day, hour, day.awards[hour].kw, day.hours[hour].draw_kwh, kwh),
+            *(day.day, hour, day.awards[hour].kw, day.draws[hour], kwh),
             *(rates.grid(hour), rates.applicable(hour), rates.off_slot(hour), amounts[hour]),
-            *(origins.of([(each.upload_id, each.row)] if each else []) for each in figures[hour]),
+            *(each.sources[HOURS.index(hour)] for each in (day.grid_rates, day.ex_post_prices)),
         )
         for hour, kwh in kwh_by_hour.items()
     ]

@@ -12,6 +12,7 @@ from accounts.models import Participant, User
 from accounts.notices import NoticeDraft, notify_many
 from core.errors import RefusedError
 from core.money import format_peso
+from core.prepared import among
 from ledger.models import Account, Entry
 from ledger.selectors import balances
 from ledger.services import Leg
@@ -41,7 +42,7 @@ def warn_of_falls(*, entries: Sequence[tuple[Entry, Sequence[Leg]]], **signal: A
                 changes[entry.market, leg.participant.pk][entry] += leg.amount
     for market in sorted({market for market, _ in changes}):
         debited = [pk for (where, pk), own in changes.items() if where == market and min(own.values()) < 0]
-        watched = Threshold.objects.filter(market=market, participant__in=debited).select_related("participant")
+        watched = Threshold.objects.filter(among("participant", debited), market=market).select_related("participant")
         if not debited or not (thresholds := list(watched.order_by("participant__code"))):
             continue
         closing = balances([each.participant_id for each in thresholds], market=market)
