@@ -15,6 +15,6 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
 application = get_wsgi_application()
 import_module("api.v1.root")
 reverse("bid")
-for name in ("base.html", "components/shell.html", "bidding/bid.html", "bidding/receipt.html"):
+for name in ("base.html", "components/shell.html", "components/main.html", "bidding/bid.html", "bidding/receipt.html"):
     get_template(name)
 gc.freeze()  # the collector need not go through all this again, and the processes can share its memory

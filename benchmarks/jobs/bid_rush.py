@@ -1,6 +1,6 @@
 """The last ten seconds before the cut-off, over HTTP, beside the same users opening a page that does nothing.
 
-A bid's time is that of two requests: the form's post, and the receipt that it leads to. The baseline's is that of one.
+A bid's time runs until its receipt has arrived.
 """
 
 import random
@@ -30,6 +30,7 @@ SIZES = (NATIONAL,)
 RUSH = timedelta(seconds=10)
 MARGIN = timedelta(seconds=1)  # from the end of the rush to the cut-off
 WARMING = 32  # visits at once, which is enough to reach every thread of the server
+EARLY_BIDS = 100
 FORM = f"/bid/?date={DELIVERY}"
 HIDDEN = re.compile(r'<input type="hidden" name="(\w+)" value="([^"]*)"')
 
@@ -48,8 +49,8 @@ def run(participants: int, folder: Path) -> Iterator[Comparison]:
         idling = [partial(browser.visit, "/nothing/") for browser in browsers]
         with ThreadPoolExecutor(WARMING) as pool:
             bidding = list(pool.map(_fill_in, browsers, wanted.values()))
-            list(pool.map(_bid_early, browsers[:WARMING]))
-        settle_down()
+            settle_down()  # it empties the plans that each connection keeps, so it comes before the early bids
+            list(pool.map(_bid_early, browsers[:EARLY_BIDS]))
         print("  Two rushes of ten seconds.", file=sys.stderr)
         baseline = _rush(idling, moments)
         site.set_clock(CUT_OFF_AT - MARGIN - RUSH)

@@ -48,7 +48,7 @@ def serving(folder: Path, *, now: datetime) -> Iterator[Site]:
 
 
 class Browser:
-    """A signed-in user. Each visit opens a connection, and keeps it through a redirect."""
+    """A signed-in user. Each visit opens a connection."""
 
     def __init__(self, site: Site, user: User) -> None:
         client = Client()
@@ -58,21 +58,19 @@ class Browser:
         self.site, self.cookies = site, SimpleCookie(client.cookies)
 
     def visit(self, address: str, form: dict[str, str] | None = None) -> str:
-        """Return the page at which the visit ends."""
-        with closing(HTTPConnection(HOST, self.site.port, timeout=PATIENCE_SECONDS)) as connection:
-            status, location, page = self._ask(connection, address, form)
-            if form and status == HTTPStatus.FOUND:
-                status, _, page = self._ask(connection, location, None)
-        expect(status, HTTPStatus.OK, what=f"The answer to {address}")
-        return page
-
-    def _ask(self, connection: HTTPConnection, address: str, form: dict[str, str] | None) -> tuple[int, str, str]:
+        """Return the page. A form is sent as the bid form's script sends it, and answered with its receipt."""
         headers = {"Cookie": "; ".join(f"{name}={each.coded_value}" for name, each in self.cookies.items())}
         if form:
-            origin = f"http://{HOST}:{self.site.port}"
-            headers |= {"Content-Type": "application/x-www-form-urlencoded", "Origin": origin}
-        connection.request("POST" if form else "GET", address, urlencode(form).encode() if form else None, headers)
-        response = connection.getresponse()
+            headers |= {
+                "Content-Type": "application/x-www-form-urlencoded",
+                "Origin": f"http://{HOST}:{self.site.port}",
+                "Prefer": "return=representation",
+            }
+        with closing(HTTPConnection(HOST, self.site.port, timeout=PATIENCE_SECONDS)) as connection:
+            connection.request("POST" if form else "GET", address, urlencode(form).encode() if form else None, headers)
+            response = connection.getresponse()
+            page = response.read().decode()
         for cookie in response.headers.get_all("Set-Cookie", ()):
             self.cookies.load(cookie)
-        return response.status, response.headers.get("Location", ""), response.read().decode()
+        expect(response.status, HTTPStatus.CREATED if form else HTTPStatus.OK, what=f"The answer to {address}")
+        return page

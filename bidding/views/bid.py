@@ -20,6 +20,7 @@ from bidding.views.access import may_bid
 from bidding.views.bid_form import BidForm, KeyedForm, as_typed
 from bidding.views.bid_review import review
 from bidding.views.display import Shown, shown
+from bidding.views.receipts import to_receipt
 from bidding.views.unsent import kept_through_sign_in, take_unsent
 from core import clock
 from core.hours import DAY, format_day, local_date
@@ -67,7 +68,7 @@ def _posted(request: SignedInRequest, bidder: Participant, now: datetime) -> Htt
         receive_bid(bidder=bidder, delivery_date=day, hours=form.hours, by=request.user, form_key=str(key))
         for day in form.delivery_dates
     ]
-    return redirect("receipt", receipt=bids[0].receipt) if len(bids) == 1 else redirect("bids_sent", form_key=key)
+    return to_receipt(request, bids[0]) if len(bids) == 1 else redirect("bids_sent", form_key=key)
 
 
 @portal_page(is_bidder)

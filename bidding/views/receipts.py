@@ -1,9 +1,13 @@
 """What a bidder has sent, and the Acknowledgement Receipt of each (IRR 5f)."""
 
 import uuid
+from http import HTTPStatus
+from typing import Any
 
 from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.urls import reverse
 
 from accounts.access import anyone_signed_in, is_bidder, portal_page
 from accounts.attachments import attachments_of
@@ -58,6 +62,20 @@ def sent_together(request: SignedInRequest, form_key: uuid.UUID) -> HttpResponse
 
 @portal_page(anyone_signed_in)
 def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
+    return render(request, "bidding/receipt.html", _receipt_context(request, receipt))
+
+
+def to_receipt(request: SignedInRequest, bid: Bid) -> HttpResponse:
+    """Answer the post of a bid. The form's script asks for the receipt at once, which halves the work of a rush."""
+    address = reverse("receipt", kwargs={"receipt": bid.receipt})
+    if request.headers.get("Prefer") != "return=representation":
+        return redirect(address)
+    context = _receipt_context(request, bid.receipt) | {"is_main_only": True}
+    page = render_to_string("bidding/receipt.html", context, request)
+    return HttpResponse(page, status=HTTPStatus.CREATED, headers={"Location": address})
+
+
+def _receipt_context(request: SignedInRequest, receipt: uuid.UUID) -> dict[str, Any]:
     now = clock.now()
     if not (bid := readable_receipt(request.user, receipt, now=now)):
         raise Http404("There is no such receipt.")
@@ -66,7 +84,7 @@ def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
         stands: Bid | None = bid
     else:
         stands = readable_standing_bid(request.user, day, now=now) if is_own else standing_bid(bid.participant, day)
-    context = {
+    return {
         **day_context(day, now=now),
         "bid": bid,
         "shown": Shown(bid),
@@ -77,4 +95,3 @@ def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
         "cancel_key": uuid.uuid4(),
         "attachments": attachments_of(bid, request.user, now=now) if bid.channel == Channel.FAX else (),
     }
-    return render(request, "bidding/receipt.html", context)

@@ -3,6 +3,7 @@
 from django.db import models
 
 from core.fields import append_only
+from core.prepared import prepared
 
 
 class Operator(models.Model):
@@ -23,7 +24,12 @@ class Operator(models.Model):
 
     @classmethod
     def current(cls) -> "Operator":
-        return cls.objects.first() or cls(id=1)
+        return next(iter(_operators()), None) or cls(id=1)
+
+
+@prepared
+def _operators() -> models.QuerySet[Operator]:
+    return Operator.objects.order_by("id")[:1]
 
 
 class Holiday(models.Model):

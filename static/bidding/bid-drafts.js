@@ -21,3 +21,9 @@ export function dropDrafts(user, isSpent) {
     if (key.startsWith(prefix(user)) && isSpent(date, readDraft(user, date))) localStorage.removeItem(key);
   }
 }
+
+// A draft is kept until a page of receipts names the form that sent it.
+export function dropSpentDraft() {
+  const { user, spentDraft } = document.querySelector("[data-spent-draft]")?.dataset ?? {};
+  if (spentDraft) dropDrafts(user, (date, draft) => draft?.sentAs === spentDraft);
+}

@@ -1,6 +1,7 @@
 /* The bid form's keyboard, tools and draft. The form works without them, and only the server judges a bid. */
 import { dropDrafts, readDraft, writeDraft } from "./bid-drafts.js";
 import { readPaste } from "./bid-paste.js";
+import { sendInPlace } from "./bid-send.js";
 
 const form = document.getElementById("bid-form");
 const { user, date, today, source } = form.dataset;
@@ -145,6 +146,7 @@ function restore(draft) {
 
 form.addEventListener("input", () => saveDraft());
 form.addEventListener("submit", () => saveDraft(form.elements.form_key.value));
+sendInPlace(form);
 restoredNote.querySelector("button").addEventListener("click", () => {
   for (const box of otherDays) box.checked = false;
   change(served, "Draft discarded.");

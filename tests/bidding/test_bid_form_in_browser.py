@@ -77,3 +77,73 @@ def test_a_bid_is_typed_pasted_checked_recovered_and_sent(page, bulletin, bidder
     expect(page.get_by_text("This bid stands.")).to_be_visible()
     page.wait_for_function("() => localStorage.length === 0")
     assert Bid.objects.get(delivery_date=DELIVERY).lines[:2] == [[1, "5", "1100"], [2, "5.25", "1200"]]
+
+
+def typed_bid(page, trader, set_clock, *, kw="3000"):
+    """Returns the list that each later post of the form, and each load of a receipt, joins."""
+    set_clock(CUT_OFF - 60 * SECOND)
+    sign_in(page, trader)
+    page.goto(f"/bid/?date={DELIVERY}")
+    page.locator("[name=price_1]").fill("5")
+    page.locator("[name=kw_1]").fill(kw)
+    requests = []
+    page.on("request", lambda each: is_of_a_bid(each) and requests.append((each.method, each.resource_type)))
+    return requests
+
+
+def is_of_a_bid(request):
+    return "/bids/" in request.url or (request.method == "POST" and "/bid/?" in request.url)
+
+
+def test_one_request_brings_the_receipt_and_no_reload_sends_the_bid_again(page, bulletin, trader, set_clock):
+    requests = typed_bid(page, trader, set_clock)
+
+    page.get_by_role("button", name="Send bid").click()
+
+    expect(page.get_by_text("This bid stands.")).to_be_visible()
+    expect(page).to_have_title("Acknowledgement Receipt · Tuos")
+    expect(page.locator(".menu [aria-current]")).to_have_text("My bids")
+    assert page.url.endswith(f"/bids/{Bid.objects.get().receipt}/")
+    assert requests == [("POST", "fetch")]
+    page.go_back()
+    expect(page.locator("[name=kw_1]")).to_have_value("3000")
+    page.go_forward()
+    page.reload()
+    expect(page.get_by_text("This bid stands.")).to_be_visible()
+    assert [method for method, _ in requests].count("POST") == 1
+
+
+def test_a_bid_whose_answer_is_lost_is_sent_again_and_counts_once(page, bulletin, trader, set_clock):
+    def lose_the_answer(route):
+        assert route.fetch().status == 201
+        route.abort()
+
+    requests = typed_bid(page, trader, set_clock)
+    page.route("**/bid/?*", lose_the_answer, times=1)
+
+    page.get_by_role("button", name="Send bid").click()
+
+    expect(page.get_by_text("This bid stands.")).to_be_visible()
+    assert requests == [("POST", "fetch"), ("POST", "document"), ("GET", "document")]
+    assert Bid.objects.count() == 1
+
+
+def test_a_second_press_does_not_wait_for_the_first(page, bulletin, trader, set_clock):
+    typed_bid(page, trader, set_clock)
+    page.route("**/bid/?*", lambda route: route.request.resource_type == "fetch" or route.continue_())
+
+    page.get_by_role("button", name="Send bid").click()
+    page.get_by_role("button", name="Sending").click()
+
+    expect(page.get_by_text("This bid stands.")).to_be_visible()
+
+
+def test_a_bid_that_cannot_be_read_comes_back_as_it_was_typed(page, bulletin, trader, set_clock):
+    typed_bid(page, trader, set_clock, kw="3o00")
+
+    with page.expect_navigation():
+        page.get_by_role("button", name="Send bid").click()
+
+    expect(page.locator("[name=kw_1]")).to_have_value("3o00")
+    expect(page.locator("[name=kw_1]")).to_have_attribute("aria-invalid", "true")
+    assert not Bid.objects.exists()

@@ -10,8 +10,9 @@ from accounts.models import Notice
 from benchmarks.eodps_market import CUT_OFF_AT, DELIVERY, build_eodps, place_bids
 from bidding.models import Bid, Outcome
 from bidding.services.auction import clear_auction
+from core.models import TrailEntry
 from settlement.eodps.services.funding import warn_of_shortfalls
-from tests.support.market import CUT_OFF
+from tests.support.market import CUT_OFF, SECOND
 
 
 def test_the_auction_and_its_warnings_make_fewer_queries_than_there_are_bidders(db, django_assert_max_num_queries):
@@ -27,15 +28,17 @@ def test_the_auction_and_its_warnings_make_fewer_queries_than_there_are_bidders(
 
 
 @pytest.mark.usefixtures("bulletin")
-def test_a_bid_and_its_receipt_take_few_queries(client, trader, set_clock):
+@pytest.mark.parametrize(("headers", "most"), [({}, 11 + 6), ({"Prefer": "return=representation"}, 11 + 2)])
+def test_a_bid_and_its_receipt_take_few_queries(client, trader, set_clock, headers, most):
     set_clock(CUT_OFF - timedelta(minutes=1))
     client.force_login(trader)
     typed = {f"{name}_{hour}": text for hour in range(1, 25) for name, text in (("price", "5.25"), ("kw", "3000"))}
 
     with CaptureQueriesContext(connection) as queries:
-        page = client.post(f"/bid/?date={DELIVERY}", typed | {"form_key": "0" * 32}, follow=True)
+        page = client.post(f"/bid/?date={DELIVERY}", typed | {"form_key": "0" * 32}, follow=True, headers=headers)
     made = [each["sql"] for each in queries if "SAVEPOINT" not in each["sql"]]
 
-    assert len(made) <= 11 + 6, made
+    assert len(made) <= most, made
+    assert TrailEntry.objects.filter(action="Bid added", sealed_until__gt=CUT_OFF - SECOND).count() == 1
     assert str(Bid.objects.get().receipt) in page.text
     assert page.text.count('<td class="num">5.2500</td><td class="num">3,000</td><td class="num">₱15,750.00</td>') == 24

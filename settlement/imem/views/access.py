@@ -25,8 +25,10 @@ def has_contracts(user: User) -> bool:
 
 
 def is_host(user: User) -> bool:
+    if not is_member(user):
+        return False
     resources = Participant.objects.filter(kind=EMBEDDED_CURTAILMENT, markets__contains=[Market.IMEM])
-    return is_member(user) and resources.filter(host=user.participant_id).exists()
+    return resources.filter(host=user.participant_id).exists()
 
 
 def periods_of(request: SignedInRequest) -> list[MarketPeriod]:
