@@ -1,22 +1,24 @@
-"""Sorting more rows than fit in memory. They wait in a temporary file as text, which is far quicker than objects."""
+"""Sorting more rows than fit in memory. They wait in temporary files as text, which is far quicker than objects.
 
+The system's `sort` does the sorting, on another core.
+"""
+
+import errno
 import os
-import secrets
+import select
+import subprocess
 import tempfile
-from bisect import bisect_left
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
-from dataclasses import dataclass, field
-from itertools import islice, pairwise
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import islice
 from operator import le
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple, cast
 
-PAGE_ROWS = 2048
-RUN_ROWS = 32_768  # few enough to be sorted in the processor's cache
-MOST_RUNS = 512  # beyond which runs grow instead
-SAMPLE_EVERY_ROWS = 512
+PAGE_BYTES = 1 << 16
+SORT_MEMORY = "16M"  # more is slower, as it outgrows the processor's cache
+PATIENCE_SECONDS = 1
 
 
 class Rows(NamedTuple):
@@ -45,15 +47,33 @@ class Shelf:
     def lines(self, place: slice) -> list[str]:
         return self.get(place).decode().split("\n")
 
+    def pages(self) -> Iterator[bytes]:
+        return (self.get(slice(start, start + PAGE_BYTES)) for start in range(0, self._end, PAGE_BYTES))
+
+    def rewound(self) -> IO[bytes]:
+        """Return the file for another program to read. Nothing more may be put."""
+        self._file.seek(0)
+        return self._file
+
 
 @dataclass
 class _Group:
-    held: Rows = field(default_factory=lambda: Rows([], []))  # each item is many rows' texts, joined
-    rows_held: int = 0
-    pages: list[tuple[slice, slice]] = field(default_factory=list)
-    rows: int = 0
+    """Each line has a key, the code if it may differ from that, and a value. A tab sorts before all else in them."""
+
+    shelf: Shelf
+    has_small_letters: bool = False
     last_key: str | None = ""  # None once the rows are out of order
-    sample: list[str] = field(default_factory=list)
+    sorted_pages: Iterator[bytes] | None = None
+
+    def rows(self, pages: Iterable[bytes]) -> Iterator[Rows]:
+        rest = b""
+        for page in pages:
+            lines, _, rest = (rest + page).rpartition(b"\n")
+            cells = lines.replace(b"\n", b"\t").decode().split("\t") if lines else []
+            codes = cells[::3]
+            if self.has_small_letters:
+                codes = [code or key for key, code in zip(codes, cells[1::3], strict=True)]
+            yield Rows(codes, cells[2::3])
 
 
 def sort_keys(codes: Sequence[str]) -> Sequence[str]:
@@ -67,83 +87,65 @@ class Spool:
     """Rows of a code and a value, both printable texts, in named groups. Add all, then read any group."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self._folder, self._shelf = folder, Shelf(folder)
-        self._groups: dict[str, _Group] = defaultdict(_Group)
+        self._folder, self._held = folder, ExitStack()
+        self._groups: dict[str, _Group] = {}
 
     def close(self) -> None:
-        self._shelf.close()
+        self._held.close()
 
     def add(self, name: str, codes: Sequence[str], values: Sequence[str]) -> None:
-        group = self._groups[name]
+        if name not in self._groups:
+            self._groups[name] = _Group(Shelf(self._folder))
+            self._held.callback(self._groups[name].shelf.close)
+        group, keys = self._groups[name], sort_keys(codes)
         if group.last_key is not None:
-            keys = sort_keys(codes)
             is_in_order = group.last_key <= keys[0] and all(map(le, keys, islice(keys, 1, None)))
             group.last_key = keys[-1] if is_in_order else None
-        group.sample += codes[secrets.randbelow(SAMPLE_EVERY_ROWS) :: SAMPLE_EVERY_ROWS]
-        group.held.codes.append("\n".join(codes))
-        group.held.values.append("\n".join(values))
-        group.rows_held += len(codes)
-        if group.rows_held >= PAGE_ROWS:
-            self._written(name)
+        parts = ["", "\t\t", "", "\n"] * len(codes)
+        parts[::4], parts[2::4] = keys, values
+        if keys is not codes:
+            parts[1::4], group.has_small_letters = [f"\t{code}\t" for code in codes], True
+        group.shelf.put("".join(parts).encode())
 
     def values(self, name: str) -> Iterator[list[str]]:
         """Yield a group's values, in no particular order."""
-        return (self._shelf.lines(values) for _, values in self._written(name).pages)
+        group = self._groups[name]
+        return (rows.values for rows in group.rows(group.shelf.pages()))
+
+    def begin_sorting(self, name: str) -> Iterator[bytes]:
+        """Call this a while before `in_order`, to do other work meanwhile."""
+        group = self._groups[name]
+        if group.sorted_pages is None:
+            group.sorted_pages = self._sort(group.shelf) if group.last_key is None else group.shelf.pages()
+        return group.sorted_pages
 
     def in_order(self, name: str) -> Iterator[Rows]:
-        """Yield a group's rows in the order of their codes. While it sorts it yields none, as a sign of life."""
-        group = self._written(name)
-        pages = (Rows(*map(self._shelf.lines, page)) for page in group.pages)
-        if group.last_key is not None:
-            return pages
-        run_rows = max(RUN_ROWS, group.rows // MOST_RUNS)
-        splitters = sorted(map(str.upper, group.sample))[:: max(run_rows // SAMPLE_EVERY_ROWS, 1)]
-        return _sorted(_runs(pages, run_rows), splitters, self._folder)
+        """Yield a group's rows in the order of their codes, once. While it sorts it yields none, as a sign of life."""
+        return self._groups[name].rows(self.begin_sorting(name))
 
-    def _written(self, name: str) -> _Group:
-        group = self._groups[name]
-        if group.rows_held:
-            codes, values = (self._shelf.put("\n".join(texts).encode()) for texts in group.held)
-            group.pages.append((codes, values))
-            group.held, group.rows, group.rows_held = Rows([], []), group.rows + group.rows_held, 0
-        return group
-
-
-def _runs(pages: Iterable[Rows], run_rows: int) -> Iterator[tuple[list[str], bool]]:
-    """Yield rows as lines, and whether any has a small letter. A tab sorts before all that a code can hold."""
-    lines: list[str] = []
-    has_small = False
-    for codes, values in pages:
-        lines += map("\t".join, zip(codes, values, strict=True))
-        has_small = has_small or sort_keys(codes) is not codes
-        if len(lines) >= run_rows:
-            yield lines, has_small
-            lines = []
-    yield lines, has_small
+    def _sort(self, shelf: Shelf) -> Iterator[bytes]:
+        argv = ["sort", "-S", SORT_MEMORY, "--batch-size=128", "-T", str(self._folder or tempfile.gettempdir())]
+        sorter = subprocess.Popen(
+            argv,
+            stdin=shelf.rewound(),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={"PATH": os.defpath, "LC_ALL": "C"},
+        )
+        self._held.enter_context(sorter)
+        self._held.callback(sorter.terminate)  # on which it removes its own temporary files
+        return _output(sorter)
 
 
-def _sorted(runs: Iterable[tuple[list[str], bool]], splitters: list[str], folder: Path | None) -> Iterator[Rows]:
-    """Cut every sorted run at the splitters. The pieces between two splitters then make a run of the result.
-
-    A code that is a splitter twice may fill any number of rows, so its pieces are kept apart and never joined.
-    """
-    common = {f"{code}\n" for code, count in Counter(splitters).items() if count > 1}
-    bounds = sorted({f"{code}\t" for code in splitters} | common)
-    pieces: list[list[slice]] = [[] for _ in range(len(bounds) + 1)]
-    key = None
-    with closing(Shelf(folder)) as shelf:
-        for lines, has_small in runs:
-            key = str.upper if has_small else None
-            lines.sort(key=key)
-            yield Rows([], [])
-            cuts = pairwise([0, *(bisect_left(lines, bound, key=key) for bound in bounds), len(lines)])
-            for own, (start, end) in zip(pieces, cuts, strict=True):
-                if start < end:
-                    own.append(shelf.put("\n".join(lines[start:end]).encode()))
-        for own, bound in zip(pieces, [*bounds, ""], strict=True):
-            for places in [[each] for each in own] if bound in common else filter(None, [own]):
-                lines = b"\n".join(map(shelf.get, places)).decode().split("\n")
-                lines.sort(key=key)
-                for start in range(0, len(lines), PAGE_ROWS):
-                    texts = "\t".join(lines[start : start + PAGE_ROWS]).split("\t")
-                    yield Rows(texts[::2], texts[1::2])
+def _output(sorter: subprocess.Popen[bytes]) -> Iterator[bytes]:
+    pipe = cast("IO[bytes]", sorter.stdout).fileno()
+    while True:
+        if not select.select([pipe], [], [], PATIENCE_SECONDS)[0]:
+            yield b""
+        elif page := os.read(pipe, PAGE_BYTES):
+            yield page
+        else:
+            break
+    complaint = sorter.communicate()[1].decode(errors="replace").strip()
+    if sorter.returncode:
+        raise OSError(errno.EIO, f"The rows could not be sorted ({complaint or 'sort was stopped'})")

@@ -121,7 +121,9 @@ def _work_in(folder: Path, flow_back: FlowBack, progress: Progress, *, now: date
     periods = [str(each) for each in flow_back.obligation.periods] if flow_back.obligation else []
     with (folder / "refunds").open("w+b") as out:
         try:
-            months = write_refunds(files, amount=flow_back.amount, out=out, periods=periods, progress=progress)
+            months = write_refunds(
+                files, amount=flow_back.amount, out=out, periods=periods, progress=progress, folder=folder
+            )
         except FaultyFiles as error:
             if _is_still_queued(flow_back):
                 _refuse(flow_back, error, now=now)

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from decimal import Decimal
-from itertools import compress
+from itertools import compress, zip_longest
 from operator import eq
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -50,6 +50,8 @@ def write_refunds(
     """
     with closing(Spool(folder)) as spool, closing(Shelf(folder)) as shelf:
         counts = _read(files, spool, periods=periods, progress=progress)
+        months = sorted(counts)
+        spool.begin_sorting(months[0])
         figures: dict[str, Figures] = {}
         for period in counts:
             progress("Adding up", sum(map(counts.__getitem__, figures)), counts.total())
@@ -62,7 +64,9 @@ def write_refunds(
         out.write(write_csv(HEADINGS, ()))
         repeated: list[tuple[str, str]] = []
         done = 0
-        for period in sorted(counts):
+        for period, following in zip_longest(months, months[1:]):
+            if following:
+                spool.begin_sorting(following)
             for rows in _write_month(spool, period, amounts[period], figures[period], out, repeated):
                 done += rows
                 progress(*(("Sharing out", done, counts.total()) if done else ("Sorting", 0, 0)))
@@ -70,7 +74,7 @@ def write_refunds(
         raise FaultyFiles(_find_repeats(files, set(repeated), progress))
     return [
         Month(period, counts[period], Decimal(weights[period]).scaleb(-consumption.KWH_PLACES), amounts[period])
-        for period in sorted(counts)
+        for period in months
     ]
 
 

@@ -1,9 +1,9 @@
 """One month's lines of the refund file. Customers have few different kWh figures, so each is worked out once."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress, count
-from operator import mul
+from operator import itemgetter, mul
 
 from core.sheets import csv_fields
 from core.sheets.plain import in_last_places
@@ -59,7 +59,7 @@ class MonthlyLines:
 
     def of(self, codes: Sequence[str], kwh: Sequence[str]) -> str:
         if self._endings:
-            endings = list(map(self._endings.__getitem__, kwh))
+            endings = _looked_up(kwh, self._endings)
             if self._split.has_ties_left:
                 places = list(compress(count(), map(self._tied.__contains__, kwh)))
                 weights = [self._tied[kwh[at]] for at in places]
@@ -79,3 +79,9 @@ class MonthlyLines:
         """Return all that follows the customer on each line."""
         middle = f",{self._period},"
         return [f"{middle}{each // 100}.{CENTAVOS[each % 100]}" for each in shares]
+
+
+def _looked_up(keys: Sequence[str], table: Mapping[str, str]) -> list[str]:
+    """The table outgrows the processor's cache. With the hashes ready, a tight loop waits for several at once."""
+    hash(together := tuple(keys))
+    return list(itemgetter(*together)(table)) if len(keys) > 1 else [table[key] for key in keys]

@@ -94,7 +94,7 @@ def test_the_streaming_split_is_the_ordinary_one_in_any_order_and_however_little
 
     with (
         tempfile.TemporaryDirectory() as folder,
-        patch.multiple(spool, RUN_ROWS=room, SAMPLE_EVERY_ROWS=2, PAGE_ROWS=min(room, 3)),
+        patch.object(spool, "PAGE_BYTES", 7 * room),
         patch.multiple(flowback, MOST_TALLIED=room, BITS_A_PASS=4),
         patch.object(decoding, "BLOCK_CHARACTERS", 20 * room),
     ):
@@ -133,10 +133,10 @@ def test_a_fault_is_named_and_nothing_is_written(tmp_path, contents, error):
 
 
 @pytest.mark.parametrize("times", [1, 30])
-def test_a_customer_that_comes_twice_is_found_across_runs_and_pages(tmp_path, times):
+def test_a_customer_that_comes_twice_is_found_across_pages(tmp_path, times):
     rows = "".join(f"{code:03},2026-01,1\n" for code in [*range(40), *[17] * times])
     with (
-        patch.multiple(spool, RUN_ROWS=5, SAMPLE_EVERY_ROWS=1, PAGE_ROWS=2),
+        patch.object(spool, "PAGE_BYTES", 20),
         patch.object(decoding, "BLOCK_CHARACTERS", 30),
         pytest.raises(CommandError, match="Row 42, customer: '017' is already in row 19"),
     ):
