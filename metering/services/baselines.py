@@ -15,7 +15,7 @@ from core.errors import RefusedError
 from core.hours import format_day, local_date
 from metering.models import ALWAYS
 from metering.selectors.readings import Baselines
-from metering.services.filing import file_baseline, note_revision
+from metering.services.filing import Filing, file_baselines, note_revision
 
 
 class Load(NamedTuple):
@@ -34,8 +34,7 @@ def save_baseline(
     in_force = filed.table(customer.pk, from_date)
     if loads == {hour: Load(each.kw, each.self_generation_kw) for hour, each in in_force.items()}:
         raise RefusedError("This baseline is already in force then. Nothing would change.")
-    for hour, load in loads.items():
-        file_baseline(participant=customer, hour=hour, from_date=from_date, now=now, **load._asdict())
+    file_baselines([Filing(customer.pk, hour, *load, from_date) for hour, load in loads.items()], now=now)
     since = "for every day" if from_date == ALWAYS else f"from {format_day(from_date)}"
     workflow.record(customer, f"Baseline filed {since}", by=by, now=now, note=note)
     note_revision(from_date, today, cause=f"a new baseline {since}", now=now, participant=customer)

@@ -9,7 +9,7 @@ from core.money import format_quantity
 from core.sheets import Layout, columns
 from core.sheets.limits import RECORDS
 from metering.models import Baseline
-from metering.services import file_baseline
+from metering.services.filing import Filing, file_baselines
 from metering.tables.arrival import note_reach
 
 COLUMNS = (
@@ -22,22 +22,15 @@ COLUMNS = (
 
 
 def load_baselines(loading: Loading) -> None:
-    known = participants_by_code()
+    known, filings, texts = participants_by_code(), [], []
     for row in loading.rows():
         participant = loading.look_up(row, "participant", known, "participant")
         if participant and loading.is_first(row, "hour", participant.pk, row["hour"], row["from"]):
-            is_new = file_baseline(
-                participant=participant,
-                hour=row["hour"],
-                kw=row["kw"],
-                self_generation_kw=row["self_generation_kw"],
-                from_date=row["from"],
-                now=loading.now,
-                upload=loading.upload,
-                row=row.number,
-            )
-            text = f"{participant.code}, hour {row['hour']}: {format_quantity(row['kw'])} kW"
-            loading.report.count(is_new=is_new, text=text)
+            load = row["kw"], row["self_generation_kw"]
+            filings.append(Filing(participant.pk, row["hour"], *load, row["from"], row.number))
+            texts.append(f"{participant.code}, hour {row['hour']}: {format_quantity(row['kw'])} kW")
+    for is_new, text in zip(file_baselines(filings, now=loading.now, upload=loading.upload), texts, strict=True):
+        loading.report.count(is_new=is_new, text=text)
     filed = Baseline.objects.filter(upload=loading.upload)
     for customer in Participant.objects.filter(pk__in=filed.values("participant")):
         note_reach(loading, filed.filter(participant=customer), participant=customer)

@@ -20,6 +20,7 @@ OPTIONS = {
     "unix_socket_permissions": "0700",
     "max_connections": "200",
     "timezone": "UTC",
+    "shared_buffers": "512MB",  # holds a national month, and is taken only as it is used
     # Bids are sealed. An error's own text can quote a value, so the log keeps only the server's events.
     "log_min_messages": "log",
     "log_error_verbosity": "terse",

@@ -5,11 +5,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from django.contrib.postgres.aggregates import BitOr
-from django.db import connection
-from django.db.models import F, Q, Value
+from django.db.models import Q
 
-from core.bulk import planning_for_many_rows
 from core.hours import Period, Slot, Span, days, format_day, format_slots
 from metering.models import Quantity
 from metering.selectors.figures import Figure
@@ -131,19 +128,9 @@ class PeriodData:
 
     def missing_quantities(self) -> dict[Member, list[Slot]]:
         """The database counts, so that a page can ask this without reading the whole market's hours."""
-        slots = self.period.slots
-        rows = self.cut.rows(Quantity).filter(date__range=(self.period.first_date, self.period.last_date))
-        by_day = (
-            rows.order_by().values_list("participant", "date").annotate(hours=BitOr(Value(1).bitleftshift(F("hour"))))
-        )
-        statement, values = by_day.query.sql_with_params()
-        with planning_for_many_rows(), connection.cursor() as cursor:
-            counted = "member, sum(bit_count(hours::bit(32)))"
-            cursor.execute(f"SELECT {counted} FROM ({statement}) AS day (member, date, hours) GROUP BY member", values)
-            counts = dict(cursor.fetchall())
-        short = [pk for pk, each in self.members.items() if each.kind != PORTFOLIO and counts.get(pk, 0) < len(slots)]
-        held = hours_held(rows.filter(participant__in=short), self.period) if short else {}
-        return {self.members[pk]: held[pk].missing for pk in short}
+        held = hours_held(self.cut.rows(Quantity), self.period)
+        metered = (each for each in self.members.values() if each.kind != PORTFOLIO)
+        return {each: held[each.id].missing for each in metered if held[each.id].missing}
 
     def gaps(self, *, needs_prices: bool = True) -> list[str]:
         """Say what is missing or inconsistent (ruling G7)."""

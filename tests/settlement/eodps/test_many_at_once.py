@@ -1,7 +1,8 @@
+from contextlib import closing
 from dataclasses import replace
 from decimal import Decimal
 
-from django.db import connection
+from django.db import connection, connections
 from django.test.utils import CaptureQueriesContext
 
 from accounts.notices import NoticeDraft, notify_many
@@ -92,9 +93,11 @@ def test_workings_read_back_alike_whether_stored_by_row_or_by_column():
     assert repr(by_column) == repr(Workings.restored(as_json({"headings": headings, "rows": rows})))
 
 
-def test_the_today_page_shows_how_far_billing_has_come(client, officer):
+def test_the_today_page_shows_how_far_billing_has_come(client, officer, monkeypatch):
     client.force_login(officer)
 
     assert list(reporting("Daily bills for 3 Jun 2026", [[1, 2], [3]])) == [[1, 2], [3]]
 
-    assert "Daily bills for 3 Jun 2026</strong>: 2 of 3 done" in client.get("/admin/").text
+    with closing(connections.create_connection("default")) as other:
+        monkeypatch.setattr("core.progress.connection", other)
+        assert "Daily bills for 3 Jun 2026</strong>: 2 of 3 done" in client.get("/admin/").text

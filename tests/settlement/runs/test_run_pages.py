@@ -96,7 +96,7 @@ def test_an_issue_that_fails_midway_leaves_nothing_and_is_tried_again(may, clien
 def test_progress_shows_on_other_connections_while_the_work_lasts(db, monkeypatch):
     Reporter(7, "preliminary", "prepare")("Re-running corrected periods", 1, 4)
     other = connections.create_connection("default")
-    monkeypatch.setattr("settlement.runs.progress.connection", other)
+    monkeypatch.setattr("core.progress.connection", other)
     try:
         assert under_way(7) == [Progress("preliminary", "prepare", 25, "Re-running corrected periods")]
         assert under_way(8) == []
