@@ -1,11 +1,13 @@
 """Small pieces that the portal's and the admin's views share."""
 
 import io
+import secrets
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from django import forms
+from django.conf import settings
 from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, StreamingHttpResponse
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from accounts.models import User
     from core.models import LargeFile
 
+Download = TypeVar("Download", bound=StreamingHttpResponse)
 PAGE_SIZE = 50
 YEARS = range(1990, 2200)
 
@@ -33,17 +36,25 @@ class SignedInRequest(HttpRequest):
 
 def download(name: str, content: bytes | memoryview) -> FileResponse:
     """Send a file to be saved, never to be run or shown as a page of ours."""
-    return FileResponse(io.BytesIO(content), as_attachment=True, filename=_one_line(name))
+    return _announced(FileResponse(io.BytesIO(content), as_attachment=True, filename=_one_line(name)))
 
 
 def download_stream(name: str, pieces: Iterable[bytes], *, content_type: str) -> StreamingHttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=_one_line(name)) or "attachment"
-    return StreamingHttpResponse(pieces, content_type=content_type, headers={"Content-Disposition": disposition})
+    headers = {"Content-Disposition": disposition}
+    return _announced(StreamingHttpResponse(pieces, content_type=content_type, headers=headers))
 
 
 def download_large(file: "LargeFile") -> StreamingHttpResponse:
     response = download_stream(file.name, file.read(), content_type="application/octet-stream")
     response["Content-Length"] = file.size_bytes
+    return response
+
+
+def _announced(response: Download) -> Download:
+    """The page that asked for a file learns by this cookie that the wait is over."""
+    secure = settings.SESSION_COOKIE_SECURE
+    response.set_cookie("tuos_download", secrets.token_hex(4), max_age=60, secure=secure, samesite="Lax")
     return response
 
 

@@ -73,13 +73,6 @@
     if (event.key === "Escape") document.querySelector(".account")?.removeAttribute("open");
   });
 
-  // A report on a whole national market takes seconds. The menu leads to pages only, so the next one ends the wait.
-  document.addEventListener("click", (event) => {
-    const opensHere = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
-    if (opensHere && event.target.closest(".menu a")) document.body.classList.add("leaving");
-  });
-  window.addEventListener("pageshow", () => document.body.classList.remove("leaving"));
-
   // Captured, so that a refusal also stops htmx's own listener on the form.
   document.addEventListener("submit", (event) => {
     const question = event.submitter?.dataset.confirm ?? event.target.getAttribute("data-confirm");
