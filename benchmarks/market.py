@@ -8,9 +8,11 @@ from typing import Any
 
 from django.db import connection
 
+from accounts.models import User
 from core.hours import Period, at
 from core.loading import TABLES
 from core.loading.services import faults_of, keep, load
+from core.models import Upload
 from core.sheets import BadFile
 
 PERIOD = Period(2026, 6)  # 744 hours
@@ -25,10 +27,16 @@ def as_csv(headings: str, rows: Iterable[Sequence[Any]]) -> bytes:
 
 
 def load_table(table: str, headings: str, rows: Iterable[Sequence[Any]], *, now: datetime = OPENED_AT) -> None:
-    upload = keep(table=TABLES[table], name=f"{table}.csv", content=as_csv(headings, rows), by=None, now=now)
+    load_content(table, as_csv(headings, rows), now=now)
+
+
+def load_content(table: str, content: bytes, *, now: datetime, by: User | None = None) -> Upload:
+    """Load a CSV file. Raises BadFile."""
+    upload = keep(table=TABLES[table], name=f"{table}.csv", content=content, by=by, now=now)
     load(upload, now=now)
     if upload.faults:
         raise BadFile(upload.name, faults_of(upload))
+    return upload
 
 
 def settle_down() -> None:

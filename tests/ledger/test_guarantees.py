@@ -57,3 +57,10 @@ def test_a_balance_goes_by_value_time_and_keeps_markets_and_security_apart(bidde
     market.pay(bidder, 300, market="IMEM")
     assert [balance(bidder, market="EODPS", at=moment) for moment in (START - SECOND, START, None)] == [0, 1, 1]
     assert (balance(bidder, market="EODPS", account=Account.SECURITY), balance(bidder, market="IMEM")) == (20, 300)
+
+
+def test_the_triggers_find_their_setting_and_so_need_catch_no_error(db):
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT current_setting('pgtrigger.ignore')")
+
+        assert cursor.fetchone() == ("{}",)

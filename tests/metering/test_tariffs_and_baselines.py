@@ -4,6 +4,8 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from accounts.models import MonthlyLoad, Role
@@ -157,3 +159,14 @@ def test_a_block_is_pasted_and_filled_down_in_the_browser(page, officer, bidder)
 
     filed = list(Baseline.objects.order_by("hour").values_list("kw", "self_generation_kw"))
     assert filed == [(1200, 3000), (900, 2500), *[(900, None)] * 22]
+
+
+def test_a_file_of_baselines_takes_as_many_queries_for_24_hours_as_for_one(bidder, rival):
+    counts = []
+    for customer, hours in ((bidder, [1]), (rival, HOURS)):
+        with CaptureQueriesContext(connection) as queries:
+            market.load_rows("baselines", "participant,hour,kw", [(customer.code, hour, 5) for hour in hours])
+        counts.append(len(queries))
+
+    assert counts[0] == counts[1]
+    assert Baseline.objects.count() == 25

@@ -5,15 +5,13 @@ from decimal import Decimal
 from itertools import count
 
 from accounts.models import Agreement, Grid, Participant, Role, User
+from benchmarks.market import load_content
 from bidding.rules.bids import BidHour, cut_off_at
 from bidding.services import bulletins
 from bidding.services.bids import submit_bid
 from core import agenda, approval
 from core.hours import HOURS, MANILA, at
-from core.loading import TABLES
-from core.loading.services import faults_of, keep, load
 from core.models import Approval, DutyRecord
-from core.sheets import BadFile
 from operations.replay.remembered import RememberedAgenda
 from settlement.payments.services.payments import take_payment
 
@@ -88,11 +86,7 @@ def pay(participant, amount, *, now=START, purpose="account", market="EODPS", re
 def load_rows(table, heading, rows, *, now=START, by=None):
     """Load a CSV file made of a heading line and rows of values. Raises BadFile."""
     content = "\n".join([heading, *(",".join("" if cell is None else str(cell) for cell in row) for row in rows)])
-    upload = keep(table=TABLES[table], name=f"{table}.csv", content=content.encode(), by=by, now=now)
-    load(upload, now=now)
-    if upload.faults:
-        raise BadFile(upload.name, faults_of(upload))
-    return upload
+    return load_content(table, content.encode(), by=by, now=now)
 
 
 def load_tariff(grid, php_per_kwh="6.75", *, now=START):
