@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from django.db import DatabaseError, IntegrityError, transaction
+from django.db import DatabaseError, IntegrityError, connection, transaction
 
 from core.hours import DAY
 from ledger.models import Account, Entry, Posting
