@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from functools import partial
+from operator import call
 from pathlib import Path
 from statistics import quantiles
 
@@ -30,34 +31,42 @@ SIZES = (NATIONAL,)
 RUSH = timedelta(seconds=10)
 MARGIN = timedelta(seconds=1)  # from the end of the rush to the cut-off
 WARMING = 32  # visits at once, which is enough to reach every thread of the server
-EARLY_BIDS = 100
+EARLY_BIDS = 100  # a server has taken other bids by 09:59
+ROUNDS = 3  # by turns with the baseline, as the speed of a shared machine drifts
 FORM = f"/bid/?date={DELIVERY}"
 HIDDEN = re.compile(r'<input type="hidden" name="(\w+)" value="([^"]*)"')
 
 Visit = Callable[[], str]
+Form = tuple[Browser, dict[str, str]]  # who has it open, and its hidden fields
 
 
 def run(participants: int, folder: Path) -> Iterator[Comparison]:
-    """A quarter of the participants bid."""
+    """A quarter of the participants bid. Each rush supersedes the one before, and the last ends at the cut-off."""
     chance = random.Random(1)
     bidders = build_eodps(participants)[: participants // 4]
-    wanted = {bidder.pk: random_hours(chance) for bidder in bidders}
-    moments = sorted(chance.uniform(0, RUSH.total_seconds()) for _ in bidders)
+    idle_seconds, bid_seconds = [], []
     with serving(folder, now=CUT_OFF_AT - timedelta(hours=1)) as site:
         print("  Signing in and opening the bid forms.", file=sys.stderr)
         browsers = [Browser(site, user) for user in _traders(bidders)]
-        idling = [partial(browser.visit, "/nothing/") for browser in browsers]
         with ThreadPoolExecutor(WARMING) as pool:
-            bidding = list(pool.map(_fill_in, browsers, wanted.values()))
+            forms = list(pool.map(_open_form, browsers))
             settle_down()  # it empties the plans that each connection keeps, so it comes before the early bids
-            list(pool.map(_bid_early, browsers[:EARLY_BIDS]))
-        print("  Two rushes of ten seconds.", file=sys.stderr)
-        baseline = _rush(idling, moments)
-        site.set_clock(CUT_OFF_AT - MARGIN - RUSH)
-        product = _rush(bidding, moments)
-    late = _check(wanted, receipts=product.value)
+            list(pool.map(call, [_typed(form, random_hours(chance)) for form in forms[:EARLY_BIDS]]))
+        for number in range(1, ROUNDS + 1):
+            print(f"  Rush {number} of {ROUNDS}, and its baseline.", file=sys.stderr)
+            wanted = {bidder.pk: random_hours(chance) for bidder in bidders}
+            bidding = list(map(_typed, forms, wanted.values()))
+            moments = sorted(chance.uniform(0, RUSH.total_seconds()) for _ in bidders)
+            idle_seconds += _rush([partial(browser.visit, "/nothing/") for browser in browsers], moments)[0]
+            if number == ROUNDS:
+                site.set_clock(CUT_OFF_AT - MARGIN - RUSH)
+            seconds, receipts = _rush(bidding, moments)
+            bid_seconds += seconds
+    expect(Bid.objects.count(), len(forms[:EARLY_BIDS]) + ROUNDS * len(bidders), what="Bids of all the rushes")
+    late = _check(wanted, receipts=receipts)
     title = f"{len(bidders)} bids in 10 s (none lost, {late or 'none'} late), 95th percentile"
     shortcomings = ("bids sent in time were late",) if late else ()
+    product, baseline = (Cost(quantiles(each, n=20)[-1]) for each in (bid_seconds, idle_seconds))
     yield Comparison(title, product, baseline, at_most=3, grows=False, shortcomings=shortcomings)
 
 
@@ -68,18 +77,18 @@ def _traders(bidders: Sequence[Participant]) -> list[User]:
     )
 
 
-def _fill_in(browser: Browser, hours: list[BidHour]) -> Visit:
-    """Open the form and type the bid. Return the press of the Send button."""
+def _open_form(browser: Browser) -> Form:
     form = browser.visit(FORM).partition('id="bid-form"')[2].partition("</form>")[0]
-    return partial(browser.visit, FORM, dict(HIDDEN.findall(form)) | as_typed(hours))
+    return browser, dict(HIDDEN.findall(form))
 
 
-def _bid_early(browser: Browser) -> None:
-    """A server has taken other bids by 09:59. The rush supersedes these."""
-    _fill_in(browser, random_hours(random.Random(0)))()
+def _typed(form: Form, hours: list[BidHour]) -> Visit:
+    """Return the press of the Send button."""
+    browser, hidden = form
+    return partial(browser.visit, FORM, hidden | as_typed(hours))
 
 
-def _rush(visits: Sequence[Visit], moments: Sequence[float]) -> Cost:
+def _rush(visits: Sequence[Visit], moments: Sequence[float]) -> tuple[list[float], list[str]]:
     """Start each visit at its second, however the others fare. Its time counts from then, even if it starts later."""
 
     def timed(visit: Visit, due: float) -> tuple[float, str]:
@@ -92,7 +101,7 @@ def _rush(visits: Sequence[Visit], moments: Sequence[float]) -> Cost:
             time.sleep(max(started + moment - time.perf_counter(), 0))
             futures.append(pool.submit(timed, visit, started + moment))
         seconds, pages = zip(*(future.result() for future in futures), strict=True)
-    return Cost(quantiles(seconds, n=20)[-1], value=pages)
+    return list(seconds), list(pages)
 
 
 def _check(wanted: dict[int, list[BidHour]], *, receipts: Sequence[str]) -> int:

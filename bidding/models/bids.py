@@ -3,6 +3,7 @@
 import uuid
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 
 from django.contrib.postgres.functions import RandomUUID
 from django.db import models
@@ -44,7 +45,7 @@ class Bid(models.Model):
     def __str__(self) -> str:
         return f"Receipt {self.receipt}"
 
-    @property
+    @cached_property
     def hours(self) -> list[BidHour]:
         return [BidHour(hour, Decimal(price), Decimal(kw)) for hour, price, kw in self.lines]
 

@@ -19,7 +19,7 @@ from bidding.rules.chain import digest_of
 from bidding.selectors.bids import with_status
 from bidding.selectors.bulletins import entitlements
 from bidding.services.chains import link_late
-from core import clock
+from core import clock, trail
 from core.errors import RefusedError
 from core.fields import as_json
 from core.hours import HOURS, format_moment
@@ -94,6 +94,8 @@ def receive_bid(
         )
         bid.digest = digest_of(bid.text)
         bid.save()
+        if by and channel == Channel.ONLINE:  # the fax's service tells of its own
+            trail.note_change(bid, "Bid added", by=by, now=now)
         if chain:
             link_late(chain, bid)
     return bid

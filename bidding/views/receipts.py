@@ -1,6 +1,7 @@
 """What a bidder has sent, and the Acknowledgement Receipt of each (IRR 5f)."""
 
 import uuid
+from datetime import datetime
 from http import HTTPStatus
 from typing import Any
 
@@ -14,6 +15,7 @@ from accounts.attachments import attachments_of
 from bidding.models import Bid
 from bidding.rules.bids import BidStatus, Channel, cut_off_at, first_open_date, open_dates
 from bidding.selectors.bids import (
+    as_sent,
     readable_receipt,
     readable_receipts,
     readable_standing,
@@ -62,7 +64,10 @@ def sent_together(request: SignedInRequest, form_key: uuid.UUID) -> HttpResponse
 
 @portal_page(anyone_signed_in)
 def receipt(request: SignedInRequest, receipt: uuid.UUID) -> HttpResponse:
-    return render(request, "bidding/receipt.html", _receipt_context(request, receipt))
+    now = clock.now()
+    if not (bid := readable_receipt(request.user, receipt, now=now)):
+        raise Http404("There is no such receipt.")
+    return render(request, "bidding/receipt.html", _receipt_context(request, bid, now))
 
 
 def to_receipt(request: SignedInRequest, bid: Bid) -> HttpResponse:
@@ -70,15 +75,13 @@ def to_receipt(request: SignedInRequest, bid: Bid) -> HttpResponse:
     address = reverse("receipt", kwargs={"receipt": bid.receipt})
     if request.headers.get("Prefer") != "return=representation":
         return redirect(address)
-    context = _receipt_context(request, bid.receipt) | {"is_main_only": True}
+    now = clock.now()
+    context = _receipt_context(request, as_sent(bid, now=now), now) | {"is_main_only": True}
     page = render_to_string("bidding/receipt.html", context, request)
     return HttpResponse(page, status=HTTPStatus.CREATED, headers={"Location": address})
 
 
-def _receipt_context(request: SignedInRequest, receipt: uuid.UUID) -> dict[str, Any]:
-    now = clock.now()
-    if not (bid := readable_receipt(request.user, receipt, now=now)):
-        raise Http404("There is no such receipt.")
+def _receipt_context(request: SignedInRequest, bid: Bid, now: datetime) -> dict[str, Any]:
     day, is_own = bid.delivery_date, request.user.participant_id == bid.participant_id
     if bid.status in (BidStatus.STANDING, BidStatus.COUNTED):
         stands: Bid | None = bid
