@@ -21,7 +21,7 @@ def _live_sessions(*, key: str | None, now: datetime) -> QuerySet[Session, str]:
 
 @prepared
 def _active_users(*, pk: int) -> QuerySet[User]:
-    return User.objects.filter(pk=pk, is_active=True).select_related("participant").order_by()
+    return User.objects.filter(pk=pk, is_active=True).select_related("participant__grid").order_by()
 
 
 class SessionStore(db.SessionStore):

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from accounts.models import Grid, Participant, User
+from accounts.models import Participant, User
 from bidding.models import Auction, Bid
 from bidding.rules import bids as rules
 from bidding.rules.bids import BidStatus, Verdict
@@ -60,17 +60,6 @@ def readable_receipt(user: User, receipt: UUID, *, now: datetime) -> Bid | None:
 @prepared
 def _own_receipt(*, bidder_id: int, receipt: UUID) -> QuerySet[Bid]:
     return Bid.objects.filter(participant=bidder_id, receipt=receipt).select_related("grid", "recorded_by")
-
-
-def as_sent(bid: Bid, *, now: datetime) -> Bid:
-    """Ready a bid for the receipt that its sender sees at once, without reading it again."""
-    (bid.grid,) = _grids(pk=bid.grid_id)
-    return with_status([bid], now=now)[0]
-
-
-@prepared
-def _grids(*, pk: int) -> QuerySet[Grid]:
-    return Grid.objects.filter(pk=pk)
 
 
 def bid_summary(user: User, delivery_date: date, *, now: datetime) -> list[tuple[Bid, bool]]:

@@ -81,7 +81,7 @@ def receive_bid(
         )
         bid = Bid(
             participant=bidder,
-            grid_id=bidder.grid_id,
+            grid=bidder.grid,
             delivery_date=delivery_date,
             channel=channel,
             received_at=received_at,

@@ -15,7 +15,6 @@ from accounts.attachments import attachments_of
 from bidding.models import Bid
 from bidding.rules.bids import BidStatus, Channel, cut_off_at, first_open_date, open_dates
 from bidding.selectors.bids import (
-    as_sent,
     readable_receipt,
     readable_receipts,
     readable_standing,
@@ -76,7 +75,7 @@ def to_receipt(request: SignedInRequest, bid: Bid) -> HttpResponse:
     if request.headers.get("Prefer") != "return=representation":
         return redirect(address)
     now = clock.now()
-    context = _receipt_context(request, as_sent(bid, now=now), now) | {"is_main_only": True}
+    context = _receipt_context(request, with_status([bid], now=now)[0], now) | {"is_main_only": True}
     page = render_to_string("bidding/receipt.html", context, request)
     return HttpResponse(page, status=HTTPStatus.CREATED, headers={"Location": address})
 
