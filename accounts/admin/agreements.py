@@ -47,6 +47,7 @@ class AgreementList(StaffList):
     list_select_related = ("participant",)
     search_fields = ("participant__code", "participant__name")
     ordering = ("participant__code", "-from_date")
+    list_per_page = 25
 
     def prepare_rows(self, rows: Iterable[Any]) -> None:
         today = clock.today()

@@ -61,7 +61,7 @@ def statement_delivery(request: SignedInRequest) -> HttpResponse:
         title="Delivery",
         order=order,
         held=held.values("participant", "participant__name").annotate(count=Count("id")).order_by("participant__name"),
-        page=paginate(request, rows),
+        page=paginate(request, rows, size=25),
         query=query,
         panels=panels,
         **server_facts(),
