@@ -42,3 +42,27 @@ def test_a_bid_and_its_receipt_take_few_queries(client, trader, set_clock, heade
     assert TrailEntry.objects.filter(action="Bid added", sealed_until__gt=CUT_OFF - SECOND).count() == 1
     assert str(Bid.objects.get().receipt) in page.text
     assert page.text.count('<td class="num">5.2500</td><td class="num">3,000</td><td class="num">₱15,750.00</td>') == 24
+
+
+@pytest.mark.usefixtures("bulletin")
+@pytest.mark.parametrize(
+    ("price", "seconds_left", "words"),
+    [("5.25", 50, "This bid stands."), ("1", 50, "refused whole"), ("5.25", -10, "was late")],
+)
+def test_the_receipt_in_the_posts_answer_is_the_one_at_its_address(
+    client, trader, set_clock, price, seconds_left, words
+):
+    def content(page):
+        return page.text.partition('<div class="callout')[2].partition('<div class="card-foot')[0]
+
+    set_clock(CUT_OFF - seconds_left * SECOND)
+    client.force_login(trader)
+    typed = {"price_1": price, "kw_1": "3,000.50", "form_key": "0" * 32}
+
+    for _ in range(2):
+        answer = client.post(f"/bid/?date={DELIVERY}", typed, headers={"Prefer": "return=representation"})
+
+        assert answer.status_code == 201
+        assert words in content(answer)
+        assert content(answer) == content(client.get(answer["Location"]))
+    assert Bid.objects.get().receipt_digest in content(answer)
