@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from django.db import connections
 from django.db.models import BooleanField, Expression, F, Func, QuerySet, Value
+from django.db.models.expressions import BaseExpression
 
 Given = ParamSpec("Given")
 Row = TypeVar("Row")
@@ -55,8 +56,11 @@ def prepared(build: Callable[Given, QuerySet[Any, Row]]) -> Callable[Given, list
     return rows
 
 
-def among(column: str, values: Iterable[Any], *, of: str = "bigint") -> Func:
-    """Return the condition that a column has one of the values, whose SQL is the same however many they are."""
-    given = values if isinstance(values, _Parameter) else Value(list(values))
+def among(column: str, values: Iterable[Any] | BaseExpression, *, of: str = "bigint") -> Func:
+    """Return the condition that a column has one of the values, whose SQL is the same however many they are.
+
+    They may also be an expression that gives an array.
+    """
+    given = values if isinstance(values, BaseExpression) else Value(list(values))
     template = f"%(expressions)s::{of}[])"
     return Func(F(column), given, template=template, arg_joiner=" = ANY(", output_field=BooleanField())

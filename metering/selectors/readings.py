@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q
 
+from core.hours import HOURS
 from core.prepared import among
 from metering.models import ALWAYS, Baseline, Meter, Reading
 from metering.rules.intervals import Interval
@@ -92,10 +93,11 @@ def billing_meter(by_meter: Collection[str]) -> Meter | None:
 
 def billing_meters(by_meter: ByMeter) -> dict[int, Meter]:
     """Return the same for each hour of a day that has a reading, in order."""
-    meters: dict[int, Meter] = {}
-    for meter in reversed(BILLING_METERS):
-        meters |= dict.fromkeys(by_meter.get(meter, ()), meter)
-    return dict(sorted(meters.items()))
+    return {
+        hour: meter
+        for hour in HOURS
+        if (meter := billing_meter([name for name, hours in by_meter.items() if hour in hours]))
+    }
 
 
 class FiledHour(NamedTuple):

@@ -27,6 +27,7 @@ from settlement.eodps.rules.rates import DayRates
 
 DayKey = tuple[int, date]  # participant, date
 Place = TypeVar("Place")
+OFFICIAL = Meter.OFFICIAL  # looked up once, not in each hour
 
 
 class HourlyRates(NamedTuple):
@@ -72,12 +73,11 @@ class CustomerDay:
 
     @property
     def interim_hours(self) -> dict[Meter, list[int]]:
-        used = dict.fromkeys(self.meters.values())
-        return {
-            meter: [hour for hour, own in self.meters.items() if own is meter]
-            for meter in used
-            if meter is not Meter.OFFICIAL
-        }
+        found: dict[Meter, list[int]] = defaultdict(list)
+        for hour, meter in self.meters.items():
+            if meter is not OFFICIAL:
+                found[meter].append(hour)
+        return dict(found)
 
     def missing_rates(self) -> list[str]:
         """Say which of the rates that were asked for are not on record."""

@@ -3,12 +3,13 @@
 from datetime import datetime
 
 from django.contrib.postgres.expressions import ArraySubquery
-from django.db.models import BooleanField, CharField, Exists, F, Func, OuterRef, QuerySet
+from django.db.models import CharField, Exists, OuterRef, QuerySet
 from django.db.models.functions import Cast
 
 from bidding.models import Auction, Outcome
 from bidding.selectors.awards import awards
 from core.models import DutyRecord
+from core.prepared import among
 from settlement.models import Document
 
 DAILY_BILLS = "eodps_daily_bills"  # the duty, which is done only when every award of its date is billed
@@ -25,12 +26,5 @@ def unbilled_awards(*, as_of: datetime | None = None) -> QuerySet[Outcome]:
     if as_of:
         done, bill = done.filter(tried_at__lte=as_of), bill.filter(issued_at__lte=as_of)
     open_dates = ArraySubquery(Auction.objects.filter(~Exists(done)).values("delivery_date"))
-    return awards().filter(_IsAmong(F("delivery_date"), open_dates), ~Exists(bill))
-
-
-class _IsAmong(Func):
-    """PostgreSQL looks an array's values up in an index, whereas for IN (subquery) it may choose to read the table."""
-
-    template = "%(expressions)s)"
-    arg_joiner = " = ANY("
-    output_field = BooleanField()
+    # PostgreSQL looks an array's values up in an index, whereas for IN (subquery) it may choose to read the table.
+    return awards().filter(among("delivery_date", open_dates, of="date"), ~Exists(bill))
